@@ -1,5 +1,9 @@
 """Refusals: a sentence for people, and Grbl's error number for programs."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
 NO_LETTER = 1
 BAD_VALUE = 2
 BAD_USAGE = 3
@@ -42,7 +46,7 @@ def quoted(text: str) -> str:
     return "'" + (text if len(text) <= _QUOTE_CHARS else text[:_QUOTE_CHARS] + "...") + "'"
 
 
-def suggestion(word: str, known: "list[str]", otherwise: str) -> str:
+def suggestion(word: str, known: "Iterable[str]", otherwise: str) -> str:
     """The way out of a misspelling: the nearest known word, if one is near."""
     pairs = _letter_pairs(word)
     best, best_score = "", 0.0

@@ -27,11 +27,29 @@ def run() -> None:
     serve(_open_hardware())
 
 
+def _load_layers() -> None:
+    """Loading leaves garbage among the code. Collected in turn, each layer fills the last's gaps."""
+    gc.collect()
+    import passo.mechanics.limits
+
+    gc.collect()
+    import passo.motion.coupling
+
+    gc.collect()
+    import passo.motion.axis
+
+    gc.collect()
+    import passo.motion.controller
+
+    gc.collect()
+
+
 def serve(hardware: "Hardware") -> None:
-    # Left until the heap is full, an import's garbage lies among its code, and frees only crumbs.
-    gc.threshold(_COLLECT_AFTER_BYTES)  # type: ignore[attr-defined]
+    _load_layers()
     from passo.front_ends import FrontEnds  # late, so that boot.py is quick
 
+    gc.collect()
+    gc.threshold(gc.mem_free() // 4)  # type: ignore[attr-defined]
     front_ends = FrontEnds(hardware)
     try:
         hardware.serial.open()

@@ -1,4 +1,4 @@
-"""Takes the tick down every path. It runs on the chip as main.py, and under CPython."""
+"""Takes the tick down every path. It is built for the chip, and runs under CPython."""
 
 from passo.motion.follow import Follow
 from passo.motion.helix import new_helix
@@ -60,7 +60,7 @@ def workout(lock_heap, unlock_heap):
     return results
 
 
-if __name__ == "__main__":
+def main():
     import time
 
     import micropython

@@ -5,7 +5,6 @@ import struct
 
 import pytest
 
-from passo.settings.board import Board
 from passo_host import build
 from passo_host.errors import BadInput
 from passo_host.resources import load_board
@@ -64,21 +63,13 @@ def test_the_wrong_base_is_refused(tmp_path, base, reason):
         image_on(tmp_path, base)
 
 
-def test_a_board_gets_its_own_ports_drivers_only(monkeypatch, tmp_path):
-    (tmp_path / "drivers").mkdir()
-    for name in ("rp2", "rp2_programs", "other", "other_pulses", "stock", "seam"):
-        (tmp_path / f"drivers/{name}.py").touch()
-    pico2 = load_board("pico2")
-    monkeypatch.setattr(build, "FIRMWARE_PACKAGE", tmp_path)
-    monkeypatch.setattr(
-        build, "all_boards", lambda: [pico2, Board(pico2.facts | {"port": "other"})]
-    )
-    files = build.firmware(pico2)
-    drivers = [name.split("/")[-1] for name in files if "drivers" in name]
-    assert drivers == ["rp2.mpy", "rp2_programs.mpy", "stock.mpy"]
+def test_a_board_gets_its_own_ports_drivers_only():
+    files = build.firmware(load_board("pico2"))
+    assert [name for name in files if "drivers" in name] == ["passo/drivers/rp2.mpy"]
+    assert not any(b"write_pulses" in data for data in files.values())
     assert json.loads(files["board.json"])["watchdog_base"] == 0x400D8000
 
 
 def test_the_compiler_writes_the_format_that_flash_checks_for():
-    header = build.firmware(load_board("pico"))["passo/motion/servo.mpy"]
+    header = build.firmware(load_board("pico"))["passo/drivers/rp2.mpy"]
     assert (header[1], header[2] & 3) == build.MPY_FORMAT

@@ -23,7 +23,7 @@ def test_a_build_has_the_esp32_drivers_in_xtensa_code(tmp_path, board):
     package = tmp_path / "out/passo"
     assert json.loads((tmp_path / "out/board.json").read_text())["name"] == board
     assert not list(package.glob("drivers/rp2*"))
-    for name in ("drivers/esp32_steps", "drivers/esp32_ticker", "motion/servo", "motion/follow"):
+    for name in ("drivers/esp32", "motion/coupling", "motion/axis"):
         assert (package / f"{name}.mpy").read_bytes()[2] >> 2 == XTENSAWIN
 
 

@@ -1,43 +1,28 @@
-"""Just enough of an ESP32 for its driver set to run on the unix port, in next to no heap.
+"""Just enough of an ESP32 for its driver set to run on another port, in next to no heap.
 
-Each line of script.txt is a time in ms, and what is typed then. The spindle runs up and down
-again between 1 s and 3 s. tests/drivers has the stand-ins that are true in detail.
+Time passes whenever the foreground reads its clock. Soon after the motor is switched on, the
+spindle runs up and down again. tests/drivers has the stand-ins that are true in detail.
 """
 
 import sys
 
-_DIR_PIN = 26
-_SPINDLE_COUNTS = 30_000
+SPINDLE_COUNTS = 4000
+_DIR_PIN, _ENABLE_PIN = 26, 27
+_SPINDLE_WAITS_US, _SPINDLE_RUNS_US = 150_000, 500_000
+_MS_PER_READING = 3
 
 
 class Chip:
-    """Also the modules `machine`, `esp32`, `time` and `select`."""
+    """Also the modules `machine`, `esp32` and `time`."""
 
     WDT_RESET = 3
-    POLLIN = POLLOUT = 0
 
     def __init__(self):
-        self.now_us = self.steps = 0
+        self.now_us = self.steps = self.energised_at_us = 0
         self.levels = {}
         self.callback = None
-        self._script = open("script.txt", "rb")  # noqa: SIM115
-        self._due_us, self._typed = 0, b""
         self.Pin, self.PCNT = Pin, Counter
-        self.RMT = self.Timer = self.WDT = self.poll = lambda *_, **__: self
-
-    def run_pass(self):
-        self.now_us += 1000
-        if self.callback:
-            self.callback(self)
-
-    def read(self):
-        if not self._typed:
-            ms, _, self._typed = self._script.readline().partition(b" ")
-            self._due_us = 1000 * int(ms or 0)
-        if self.now_us < self._due_us or not self._typed:
-            return -1
-        byte, self._typed = self._typed[0], self._typed[1:]
-        return byte
+        self.RMT = self.Timer = self.WDT = lambda *_, **__: self
 
     def write_pulses(self, durations, level):
         self.steps += durations.index(0) // 2 * (1 if self.levels[_DIR_PIN] else -1)
@@ -49,6 +34,10 @@ class Chip:
         return self.now_us
 
     def ticks_ms(self):
+        for _ in range(_MS_PER_READING):
+            self.now_us += 1000
+            if self.callback:
+                self.callback(self)
         return self.now_us // 1000
 
     def ticks_diff(self, end, start):
@@ -60,7 +49,7 @@ class Chip:
     def _nothing(self, *_, **__):
         pass
 
-    freq = reset_cause = register = feed = deinit = wait_done = _nothing
+    freq = reset_cause = feed = deinit = wait_done = _nothing
 
 
 class Pin:
@@ -73,6 +62,8 @@ class Pin:
     def value(self, level=None):
         if level is not None:
             chip.levels[self._number] = level
+        if self._number == _ENABLE_PIN and level == 0:
+            chip.energised_at_us = chip.energised_at_us or chip.now_us
         return chip.levels.get(self._number, 0)
 
     __call__ = value
@@ -85,18 +76,13 @@ class Counter:
         self.init = self.deinit = self.start = chip._nothing
 
     def value(self):
-        done = min(max(chip.now_us / 2e6 - 0.5, 0), 1)
-        return int(_SPINDLE_COUNTS * done * done * (3 - 2 * done))
-
-
-def _install():
-    for name in ("machine", "esp32", "time", "select"):
-        sys.modules[name] = chip
-    from passo.drivers import esp32
-
-    esp32.PacedSerial.read = lambda _: chip.read()
-    esp32.Esp32Hardware.idle = lambda _: chip.run_pass()
+        running_us = chip.energised_at_us and chip.now_us - chip.energised_at_us - _SPINDLE_WAITS_US
+        if not 0 < running_us < _SPINDLE_RUNS_US:
+            return SPINDLE_COUNTS if running_us > 0 else 0
+        done = running_us / _SPINDLE_RUNS_US
+        return int(SPINDLE_COUNTS * done * done * (3 - 2 * done))
 
 
 chip = Chip()
-_install()
+if sys.implementation.name == "micropython":
+    sys.modules.update(machine=chip, esp32=chip, time=chip)

@@ -1,24 +1,21 @@
 """Real MicroPython must say and do just what the simulator did, within a board's heap."""
 
 import json
-import shutil
 import subprocess
-import sys
-from pathlib import Path
 
-import mpy_cross
 import pytest
 
 from passo.settings import store
-from passo_host.resources import FIRMWARE_PACKAGE, FIRMWARE_SCRIPTS
+from passo_host.build import write_folder
 from passo_host.sim.hardware import SimHardware
 from tests.console.test_console import BAD_LINES
 from tests.console.test_grbl import BAD_GCODE
 from tests.lathe import Lathe
+from tests.micropython import unix
 
 pytest.importorskip("micropython_unix", reason="MicroPython's unix port is packaged for Linux only")
 
-HEAP = "400K"  # a Pico has 235, but pointers and heap blocks are twice the size here
+PICO_HEAP_KB = 235
 
 TRANSCRIPTS = {
     "threads": [
@@ -57,21 +54,6 @@ TRANSCRIPTS = {
 }  # fmt: skip
 
 
-@pytest.fixture(scope="module")
-def firmware(tmp_path_factory):
-    """As bytecode: on a 64-bit host, viper's arithmetic is not the chip's."""
-    root = tmp_path_factory.mktemp("firmware")
-    shutil.copytree(
-        FIRMWARE_PACKAGE, root / "passo", ignore=shutil.ignore_patterns("seam.py", "__py*")
-    )
-    shutil.copy(Path(__file__).with_name("replay.py"), root / "passo/drivers")
-    for source in list(root.rglob("*.py")):
-        source.write_text(source.read_text().replace("@micropython.viper", ""))
-        assert mpy_cross.run("-s", source.name, str(source)).wait() == 0
-        source.unlink()
-    return root
-
-
 def record(monkeypatch):
     """Notes everything that the simulated hardware tells the firmware, and the steps it gets."""
     passes, ticks, played = [], [], {"steps": 0, "digest": 0}
@@ -105,23 +87,28 @@ def record(monkeypatch):
     return passes, played
 
 
+def replay(folder, lathe, passes, files):
+    """What MicroPython says when it is told the same. `files` are there as it starts."""
+    facts = json.dumps(lathe.board.facts | {"port": "replay"})
+    told = {"board.json": facts.encode(), "trace.txt": "".join(passes).encode()}
+    write_folder(unix.bytecode("replay") | told | files, folder)
+    command = unix.command(unix.SCRIPTS, PICO_HEAP_KB)
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    assert result.stderr == ""
+    return result.stdout.splitlines()
+
+
 @pytest.mark.parametrize("name", TRANSCRIPTS)
-def test_transcript(name, firmware, tmp_path, monkeypatch):
+def test_transcript(name, tmp_path, monkeypatch):
     passes, played = record(monkeypatch)
     lathe = Lathe()
-    (tmp_path / store.FILE_NAME).write_bytes(lathe.flash.files[store.FILE_NAME])
+    files = dict(lathe.flash.files)
     said = lathe.greeting
     for line in TRANSCRIPTS[name]:
         replies = lathe.send(line)
         said += replies[:-1] if line.startswith("sim") else replies
     said += lathe.type(b"\x03", 0.5)
 
-    (tmp_path / "trace.txt").write_text("".join(passes))
-    (tmp_path / "board.json").write_text(json.dumps(lathe.board.facts | {"port": "replay"}))
-    shutil.copytree(firmware, tmp_path, dirs_exist_ok=True)
-    scripts = "".join(script.read_text() for script in FIRMWARE_SCRIPTS)
-    command = [sys.executable, "-m", "micropython_unix", "-X", f"heapsize={HEAP}", "-c", scripts]
-    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert result.stderr == ""
-    assert result.stdout.splitlines() == [*said, "steps={steps} digest={digest}".format(**played)]
+    ending = "steps={steps} digest={digest}".format(**played)
+    assert replay(tmp_path, lathe, passes, files) == [*said, ending]
     assert (tmp_path / store.FILE_NAME).read_bytes() == lathe.flash.files[store.FILE_NAME]

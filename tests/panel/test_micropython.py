@@ -1,14 +1,7 @@
 """Real MicroPython must work the panel's wires just as the simulator did, in a board's heap."""
 
-import json
-import shutil
-import subprocess
-import sys
-
-from passo.settings import store
-from passo_host.resources import FIRMWARE_SCRIPTS
 from passo_host.sim.hardware import PanelLine, SimHardware
-from tests.micropython.test_transcripts import HEAP, firmware, record  # noqa: F401  (a fixture)
+from tests.micropython.test_transcripts import record, replay
 from tests.panel.operator import PanelLathe
 
 
@@ -36,11 +29,11 @@ def record_panel(monkeypatch):
     return readings, written
 
 
-def test_a_job_by_keys(firmware, tmp_path, monkeypatch):  # noqa: F811
+def test_a_job_by_keys(tmp_path, monkeypatch):
     passes, played = record(monkeypatch)
     readings, written = record_panel(monkeypatch)
     lathe = PanelLathe(pins__estop=10)
-    (tmp_path / store.FILE_NAME).write_bytes(lathe.flash.files[store.FILE_NAME])
+    files = dict(lathe.flash.files)
     lathe.press("set less less set more set more set less more set set")
     lathe.press("left", 1)
     lathe.press("set left set return more")
@@ -57,14 +50,7 @@ def test_a_job_by_keys(firmware, tmp_path, monkeypatch):  # noqa: F811
     digest = written["digest"]
     said = lathe.greeting + lathe.type(b"\x03", 0.5)
 
-    (tmp_path / "trace.txt").write_text("".join(passes))
-    (tmp_path / "panel.txt").write_text("".join(readings))
-    (tmp_path / "board.json").write_text(json.dumps(lathe.board.facts | {"port": "replay"}))
-    shutil.copytree(firmware, tmp_path, dirs_exist_ok=True)
-    scripts = "".join(script.read_text() for script in FIRMWARE_SCRIPTS)
-    command = [sys.executable, "-m", "micropython_unix", "-X", f"heapsize={HEAP}", "-c", scripts]
-    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert result.stderr == ""
+    files["panel.txt"] = "".join(readings).encode()
     ending = ["steps={steps} digest={digest}".format(**played), f"panel={digest}"]
-    assert result.stdout.splitlines() == said + ending
+    assert replay(tmp_path, lathe, passes, files) == said + ending
     assert (tmp_path / "thread.txt").read_bytes() == lathe.flash.files["thread.txt"]

@@ -16,37 +16,64 @@ if TYPE_CHECKING:
 
     Handler = Callable[["Request"], Iterator[None] | None]
 
+# As `help` says them, in the order of the alphabet. In one table they can stay in flash.
+USAGES = (
+    "apply: Takes all of the staged changes, or none",
+    "clear: Acknowledges an alarm",
+    "feed DISTANCE [reverse]: Travels this far in each turn of the spindle",
+    "gears TRAIN [left]: Threads as these change gears would: 20:50,40:60",
+    "get [PREFIX]: Lists the settings, with staged changes",
+    "help [WORD]: Lists the commands, or explains a command or a setting",
+    "home: Finds the limit switch, and takes the position from it",
+    "jog DISTANCE [SPEED]: Goes this far on from the last target",
+    "limits: Tells how fast and how hard the screw may be driven, and why",
+    "measure [CHECK]: Guides the checks of a new set-up",
+    "move POSITION [SPEED]: Goes to a position",
+    "off: Uncouples from the spindle and brakes",
+    "pass [START]: Couples again, in the same groove or in that of another start",
+    "pickup: Moves the thread's helix to where the tool is now",
+    "release: Applies the brake, if there is one, and switches the motor off",
+    "return: Goes back to where the pass began. Withdraw the tool first",
+    "revert: Drops the staged changes",
+    "save: Applies, and keeps the settings through a power-off",
+    "set KEY VALUE: Stages a setting",
+    "status: Tells what the axis and the spindle are doing",
+    "stop: Brakes to a standstill. It does not queue behind a wait",
+    "stops A B: A cut brakes into these and waits. Either may be none; stops off ends them",
+    "thread PITCH [left] [starts N]: Follows the spindle. PITCH: 1.25, 13tpi, 0.5mod, 32dp",
+    "unset KEY: Stages a setting's removal",
+    "wait: Answers when the axis is at rest",
+    "zero [POSITION]: Calls this place 0, or POSITION. The travel and stops stay put",
+)
+COMMANDS: "dict[str, Handler]" = {}
 
-class Command:
-    def __init__(self, usage: str, summary: str, handler: "Handler") -> None:
-        self.usage = usage
-        self.summary = summary
-        self.handler = handler
 
-
-COMMANDS: "dict[str, Command]" = {}
-
-
-def command(usage: str, summary: str) -> "Callable[[Handler], Handler]":
+def command(word: str) -> "Callable[[Handler], Handler]":
     def register(handler: "Handler") -> "Handler":
-        COMMANDS[usage.split()[0]] = Command(usage, summary, handler)
+        COMMANDS[word] = handler
         return handler
 
     return register
 
 
-def lookup(word: str) -> Command:
+def handler_of(word: str) -> "Handler":
     if word not in COMMANDS:
         way_out = suggestion(word, sorted(COMMANDS), "send help for the list")
         raise Refused(UNKNOWN_COMMAND, f"{quoted(word)} is not a command: {way_out}")
     return COMMANDS[word]
 
 
+def usage_of(word: str) -> str:
+    handler_of(word)
+    return USAGES[sorted(COMMANDS).index(word)]
+
+
 class Request:
     """One line's words, taken from the left as the handler reads them."""
 
     def __init__(self, words: "list[str]", controller: Controller, replies: Replies) -> None:
-        self.command = lookup(words[0])
+        self.command = words[0]
+        self.handler = handler_of(words[0])
         self.controller = controller
         self.replies = replies
         self._words = words[1:]
@@ -94,4 +121,5 @@ class Request:
             raise self._misused(quoted(self._words[0]) + " is not expected here")
 
     def _misused(self, cause: str) -> Refused:
-        return Refused(BAD_USAGE, f"{cause}: write {self.command.usage}")
+        form = usage_of(self.command).partition(": ")[0]
+        return Refused(BAD_USAGE, f"{cause}: write {form}")

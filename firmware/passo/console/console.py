@@ -167,8 +167,8 @@ class Console:
             elif line:
                 request = Request(line.split(), self.controller, self._replies)
                 if grbl:
-                    yield from grbl.make_way_for(line.split()[0])
-                yield from request.command.handler(request) or ()
+                    yield from grbl.make_way_for(request.command)
+                yield from request.handler(request) or ()
         except Refused as refusal:
             self._replies.refuse(refusal)
         except Exception as fault:  # a fault of ours must not leave a moving axis deaf

@@ -17,14 +17,14 @@ _TOWARD_CHUCK = -1
 _COARSE_STEPS_PER_COUNT = 16
 
 
-@command("thread PITCH [left] [starts N]", "Follows the spindle. PITCH: 1.25, 13tpi, 0.5mod, 32dp")
+@command("thread")
 def thread(request: Request) -> "Iterator[None]":
     toward = _toward(request, "left")
     starts = request.whole_after("starts", 1, MAX_STARTS) or 1
     return _begin_thread(request, Thread(parse_pitch(request.quantity()), toward, starts))
 
 
-@command("gears TRAIN [left]", "Threads as these change gears would: 20:50,40:60")
+@command("gears")
 def gears(request: Request) -> "Iterator[None]":
     toward = _toward(request, "left")
     train = Teeth().parse(units.tidy(request.rest()))
@@ -33,7 +33,7 @@ def gears(request: Request) -> "Iterator[None]":
     return _begin_thread(request, Thread(pitch, toward))
 
 
-@command("feed DISTANCE [reverse]", "Travels this far in each turn of the spindle")
+@command("feed")
 def feed(request: Request) -> "Iterator[None]":
     toward = _toward(request, "reverse")
     distance = Pitch(units.LENGTH.parse(request.quantity()))
@@ -44,7 +44,7 @@ def feed(request: Request) -> "Iterator[None]":
     _report_gearing(request, axis, f"feed={distance.mm.decimal()}mm", more)
 
 
-@command("stops A B", "A cut brakes into these and waits. Either may be none; stops off ends them")
+@command("stops")
 def stops(request: Request) -> None:
     axis = request.controller.require_axis()
     zero_mm = axis.position.zero_mm
@@ -63,7 +63,7 @@ def stops(request: Request) -> None:
     request.replies.data("STOPS", f"min_mm={low} max_mm={high}")
 
 
-@command("return", "Goes back to where the pass began. Withdraw the tool first")
+@command("return")
 def return_(request: Request) -> "Iterator[None]":
     request.end()
     axis, cutting = request.controller.require_axis(), request.controller.cutting
@@ -72,7 +72,7 @@ def return_(request: Request) -> "Iterator[None]":
     _report_pass(request, "NEXT", lead_in_mm, ahead=1)
 
 
-@command("pass [START]", "Couples again, in the same groove or in that of another start")
+@command("pass")
 def pass_(request: Request) -> "Iterator[None]":
     start = Whole(1, MAX_STARTS).parse(request.word()) if request.has_more() else None
     request.end()
@@ -82,7 +82,7 @@ def pass_(request: Request) -> "Iterator[None]":
     _report_pass(request, "PASS", axis.coupling.lead_in_mm(), ahead=0)
 
 
-@command("pickup", "Moves the thread's helix to where the tool is now")
+@command("pickup")
 def pickup(request: Request) -> None:
     request.end()
     request.controller.cutting.pick_up(request.controller.require_axis())

@@ -12,41 +12,41 @@ if TYPE_CHECKING:
 _SLOWING_CHECK_MS = 1000
 
 
-@command("move POSITION [SPEED]", "Goes to a position")
+@command("move")
 def move(request: Request) -> "Iterator[None]":
     work_mm, speed_mm_min = _length_and_speed(request)
     axis = request.controller.require_axis()
     return axis.move_to(work_mm + axis.position.zero_mm, speed_mm_min)
 
 
-@command("jog DISTANCE [SPEED]", "Goes this far on from the last target")
+@command("jog")
 def jog(request: Request) -> "Iterator[None]":
     distance_mm, speed_mm_min = _length_and_speed(request)
     return request.controller.require_axis().jog(distance_mm, speed_mm_min)
 
 
-@command("home", "Finds the limit switch, and takes the position from it")
+@command("home")
 def home(request: Request) -> "Iterator[None]":
     request.end()
     return request.controller.require_axis().home()
 
 
-@command("zero [POSITION]", "Calls this place 0, or POSITION. The travel and stops stay put")
+@command("zero")
 def zero(request: Request) -> None:
     work_mm = units.LENGTH.parse(request.quantity()) if request.has_more() else Ratio(0)
     request.end()
     request.controller.zero(work_mm)
 
 
-@command("stop", "Brakes to a standstill. It does not queue behind a wait")
-@command("off", "Uncouples from the spindle and brakes")
+@command("stop")
+@command("off")
 def stop(request: Request) -> None:
     request.end()
     if request.controller.axis:
         request.controller.axis.stop()
 
 
-@command("wait", "Answers when the axis is at rest")
+@command("wait")
 def wait(request: Request) -> "Iterator[None]":
     request.end()
     controller = request.controller
@@ -69,19 +69,19 @@ def wait(request: Request) -> "Iterator[None]":
     controller.alarms.require_none()
 
 
-@command("release", "Applies the brake, if there is one, and switches the motor off")
+@command("release")
 def release(request: Request) -> "Iterator[None]":
     request.end()
     return request.controller.release()
 
 
-@command("clear", "Acknowledges an alarm")
+@command("clear")
 def clear(request: Request) -> "Iterator[None]":
     request.end()
     return request.controller.clear()
 
 
-@command("measure [CHECK]", "Guides the checks of a new set-up")
+@command("measure")
 def measure(request: Request) -> "Iterator[None] | None":
     from passo.console.measuring import guide  # late: most days it is never needed
 

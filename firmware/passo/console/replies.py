@@ -4,6 +4,8 @@ from passo.errors import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from passo.drivers.seam import Serial
 
 _BACKLOG_LINES = 16  # past this, take no more commands
@@ -17,6 +19,11 @@ class Replies:
 
     def backed_up(self) -> bool:
         return len(self._lines) > _BACKLOG_LINES
+
+    def room(self) -> "Iterator[None]":
+        """A long listing waits here before each line, rather than fill the RAM."""
+        while self.backed_up():
+            yield
 
     def flush(self) -> None:
         """Sends as much as the host has room for."""

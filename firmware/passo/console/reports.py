@@ -1,28 +1,32 @@
 """The words that only tell."""
 
-from passo.console.commands import COMMANDS, Request, command, lookup
+from passo.console.commands import COMMANDS, Request, command, usage_of
 from passo.mechanics.limits import SPEED_LIMITS
 from passo.motion.controller import Controller
 from passo.motion.faults import SWITCH_ROLES
 from passo.settings import schema
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
 _GRBL_STATES = {"idle": "Idle", "alarm": "Alarm", "unconfigured": "Alarm", "home": "Home"}
 
 
-@command("help [WORD]", "Lists the commands, or explains a command or a setting")
-def help_(request: Request) -> None:
+@command("help")
+def help_(request: Request) -> "Iterator[None]":
     words = [request.word()] if request.has_more() else sorted(COMMANDS)
     request.end()
     for word in words:
+        yield from request.replies.room()
         if "." in word or word == "board":
             setting = schema.lookup(word)
             request.replies.message(f"{word}: {setting.summary}. Give {setting.kind.describe()}")
         else:
-            entry = lookup(word)
-            request.replies.message(f"{entry.usage}: {entry.summary}")
+            request.replies.message(usage_of(word))
 
 
-@command("status", "Tells what the axis and the spindle are doing")
+@command("status")
 def status(request: Request) -> None:
     request.end()
     axis = request.controller.axis
@@ -53,7 +57,7 @@ def status(request: Request) -> None:
     request.replies.data("STATUS", *fields)
 
 
-@command("limits", "Tells how fast and how hard the screw may be driven, and why")
+@command("limits")
 def limits(request: Request) -> None:
     request.end()
     known = request.controller.require_axis().limits

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 _ENCODER_UNIT, _INDEX_UNIT, _HANDWHEEL_UNIT = 0, 1, 2  # of PCNT
 _PROCESSOR_HZ = const(240_000_000)
 _TIMER_HZ = const(3052)  # about once a slot
-_WATCHDOG_MS = const(2000)  # longer than a save, which may erase flash
 _PARKED_WATCHDOG_MS = const(1_000_000_000)  # it cannot be turned off, but this is 11 days
 _BYTE_US = const(90)  # a little slower than 115200 baud
 _FIFO_BYTES = const(120)  # of the UART's 128
@@ -59,7 +58,6 @@ class Esp32Hardware(Outputs):
         self.uptime_ms = Uptime().ms
         self.play = StepQueue()
         self.restarted_by_watchdog = reset_cause() == WDT_RESET
-        self._watchdog: WDT | None = None
         self._ticker: Ticker | None = None
         self._timer = Timer(0)
 
@@ -82,11 +80,6 @@ class Esp32Hardware(Outputs):
     def open_handwheel(self, pin_a: int, pin_b: int) -> "Callable[[], int]":
         a, b = self._input(pin_a), self._input(pin_b)
         return Handwheel(quadrature_counter(_HANDWHEEL_UNIT, a, b, both_lines=False)).count
-
-    def feed_watchdog(self) -> None:
-        if not self._watchdog:
-            self._watchdog = WDT(timeout=_WATCHDOG_MS)
-        self._watchdog.feed()
 
     def idle(self) -> None:
         """The foreground gets only what the tick leaves, so it does not sleep."""

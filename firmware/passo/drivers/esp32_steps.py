@@ -51,7 +51,7 @@ _SIZE = const(13)
 
 
 class StepQueue:
-    """Keeps to `DelayedPlay` in motion/delayed.py."""
+    """Keeps to `DelayedPlay` in drivers/seam.py."""
 
     delay_slots = _DELAY_SLOTS
 

@@ -1,6 +1,6 @@
-"""The pins that the foreground drives, which are the same on every MicroPython port."""
+"""The foreground's pins and watchdog, which are the same on every MicroPython port."""
 
-from machine import Pin
+from machine import WDT, Pin
 
 from passo.settings.board import Wiring
 
@@ -8,13 +8,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_WATCHDOG_MS = 2000  # longer than a save, which may erase flash
+
 
 class Outputs:
-    """A driver set's share of drivers/seam.py that needs only `Pin`."""
+    """A driver set's share of drivers/seam.py that needs only `Pin` and `WDT`."""
 
     def __init__(self) -> None:
         self.energised = False
         self._wiring: Wiring | None = None
+        self._watchdog: WDT | None = None
 
     def make_safe(self, wiring: Wiring) -> None:
         self._wiring = wiring
@@ -36,6 +39,11 @@ class Outputs:
         if open_drain:
             return Pin(pin, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
         return Pin(pin, Pin.OUT, value=1)
+
+    def feed_watchdog(self) -> None:
+        if not self._watchdog:
+            self._watchdog = WDT(timeout=_WATCHDOG_MS)
+        self._watchdog.feed()
 
     def _rewire(self, wiring: Wiring) -> None:
         """A motor that is on stays on, unless the outputs have moved."""

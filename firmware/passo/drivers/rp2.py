@@ -3,7 +3,7 @@
 from array import array
 
 import rp2
-from machine import WDT, Pin, mem32
+from machine import Pin, mem32
 
 from passo.drivers import rp2_programs as programs
 from passo.drivers.outputs import Outputs
@@ -55,7 +55,6 @@ _PLAYER_TURNAROUND_CYCLES = const(11)  # of each slot, besides the time to its l
 _FLAG_TO_PIN_CYCLES = const(8)  # by which the steps' slots trail the clock's
 _PULSE_MARGIN_CYCLES = const(3)  # for slow edges, where the top rate leaves room
 
-_WATCHDOG_MS = const(2000)  # longer than a save, which may erase flash
 _WATCHDOG_CONTROL_CLEAR = 0x3000  # offsets from its base
 _WATCHDOG_ENABLE = 1 << 30
 _WATCHDOG_REASON = 0x08
@@ -78,9 +77,8 @@ class Rp2Hardware(Outputs):
         self.restarted_by_watchdog = bool(
             mem32[base + _WATCHDOG_REASON] & 1 and mem32[base + _WATCHDOG_SCRATCH_4] == _ARMED_MARK
         )
-        self._watchdog: WDT | None = None
         self._machines: list[rp2.StateMachine] = []
-        self._words = words(_SIZE)
+        self._play_words = words(_SIZE)
 
     def input_mask(self, role: str, wiring: Wiring) -> int:
         return 1 << wiring.inputs[role] if role in wiring.inputs else 0
@@ -89,8 +87,8 @@ class Rp2Hardware(Outputs):
         self._stop_machines()
         self._rewire(wiring)
         self._tick = tick
-        self._words = words(_SIZE)
-        self._words[_POSITIVE_LEVEL] = wiring.positive_level
+        self._play_words = words(_SIZE)
+        self._play_words[_POSITIVE_LEVEL] = wiring.positive_level
 
         for role, number in wiring.inputs.items():
             pin = Pin(number, Pin.IN, Pin.PULL_UP)  # so that a cut wire trips
@@ -130,11 +128,6 @@ class Rp2Hardware(Outputs):
 
         return count
 
-    def feed_watchdog(self) -> None:
-        if not self._watchdog:
-            self._watchdog = WDT(timeout=_WATCHDOG_MS)
-        self._watchdog.feed()
-
     def idle(self) -> None:
         """There is nothing to save by sleeping, and a reply comes sooner without it."""
 
@@ -172,7 +165,7 @@ class Rp2Hardware(Outputs):
     @micropython.viper
     def play(self, direction: int, steps: int, first_cycle: int, last_cycle: int) -> int:
         pio = ptr32(int(_PIO1) << 2)
-        d = ptr32(self._words)
+        d = ptr32(self._play_words)
         lead = _SLOT_CYCLES // 2  # without steps: DIR changes 164 us clear of any
         gap = runs = overrun = 0
         if steps:

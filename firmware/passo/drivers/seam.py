@@ -9,6 +9,21 @@ Tick = Callable[[int, int, int], None]
 Play = Callable[[int, int, int, int], int]
 
 
+class DelayedPlay(Protocol):
+    """What `play` also has on a board that holds its steps back, to ride out late ticks.
+
+    It may refuse a slot (-1) to an axis at rest, and gives -2 once it has had to drop steps.
+    """
+
+    delay_slots: int  # beyond the next slot
+
+    def busy(self) -> bool:
+        """Some of the steps that it took have yet to reach the pin."""
+
+    def take_timing(self) -> tuple[int, int]:
+        """As `Servo.take_timing`. A tick that is catching up cannot tell how late it is."""
+
+
 class Files(Protocol):
     def read(self, name: str, max_bytes: int) -> bytes | None:
         """None if there is no such file."""
@@ -67,7 +82,7 @@ class Hardware(Protocol):
 
         DIR changes in the middle of a slot without steps. Gives how many cycles into its own
         slot the tick now is; or -1 if a slot has gone by unfilled, and plays no steps then.
-        A board that holds its steps back adds what motion/delayed.py's DelayedPlay describes.
+        A board that holds its steps back adds what `DelayedPlay` describes.
         """
 
     def set_output(self, role: str, on: bool) -> None:

@@ -18,6 +18,7 @@ from passo.motion.tracker import (
     spindle_count,
     spindle_jumps,
     spindle_lead,
+    spindle_mean_speed,
     spindle_speed,
     spindle_surprise,
 )
@@ -52,7 +53,8 @@ _JUMPS = const(13)  # that the encoder had made before
 _MAX_SPEED = const(14)
 _RUNAWAY_SPEED = const(15)  # of the spindle: too fast to be the filter's noise
 _JOIN_SPEED = const(16)  # the axis can jump to this and stay well within the lag allowed
-_SIZE = const(17)
+_DELAY_SLOTS = const(17)  # by which the board holds its steps back
+_SIZE = const(18)
 
 # The rest of the acceleration is left for the spindle's own changes of speed.
 _RAMP_SHARE = 0.75
@@ -84,7 +86,7 @@ class Follow(Order):
         accel = servo.accel_at(servo.max_speed)
         self._approach = new_approach(servo.max_speed, int(_RAMP_SHARE * accel), smoothing)
         self._words = f = words(_SIZE)
-        self._parts = (f, helix, servo.tracker.words, self._approach)
+        self._follow_parts = (f, helix, servo.tracker.words, self._approach)
         f[_PUSHING] = 1 if steps_per_count > 0 else -1
         steps_per_count = abs(steps_per_count)
         f[_ANY_PHASE] = any_phase
@@ -98,14 +100,7 @@ class Follow(Order):
         f[_RUNAWAY_SPEED] = int(min(1.125 * servo.max_speed / steps_per_count, 500 * FINE))
         join_speed = int(sqrt(accel * f[_MAX_LAG_STEPS] * FINE / 4))
         f[_JOIN_SPEED] = min(max(join_speed, 2 * accel), 64 * FINE)
-        if servo.delayed:
-            from passo.motion.delayed import LookAhead
-
-            lead_error = memoryview(f)[_LEAD_ERROR_STEPS:]  # type: ignore[arg-type]
-            ahead = LookAhead(
-                self.wanted_speed, lead_error, helix, servo, f[_RUNAWAY_SPEED], f[_NOISE_STEPS] - 1
-            )
-            self.wanted_speed = ahead.wanted_speed  # type: ignore[method-assign]
+        f[_DELAY_SLOTS] = servo.delayed.delay_slots if servo.delayed else 0
 
     def set_bounds(self, low_step: int, high_step: int) -> None:
         self._words[_LOW_STEP] = low_step
@@ -128,13 +123,15 @@ class Follow(Order):
 
     @micropython.viper
     def wanted_speed(self, s: ptr32) -> int:
-        own_words, helix_words, spindle_words, approach_words = self._parts
+        own_words, helix_words, spindle_words, approach_words = self._follow_parts
         f = ptr32(own_words)
         helix = ptr32(helix_words)
         spindle = ptr32(spindle_words)
         approach = ptr32(approach_words)
 
         true_step = (int(axis_step(s)) + f[_LEAD_ERROR_STEPS]) & _WRAP_MASK
+        if f[_DELAY_SLOTS]:
+            true_step = (true_step - int(_travel_in_delay(f, helix, spindle))) & _WRAP_MASK
         gap = int(difference(true_step, advance(helix, spindle_count(spindle))))
         if _spindle_is_wild(f, s, spindle):
             return 0
@@ -158,6 +155,19 @@ class Follow(Order):
             wanted = int(_within_bounds(f, s, approach, wanted))
         _note_parting(f, s, helix_speed)
         return wanted
+
+
+@micropython.viper
+def _travel_in_delay(f: ptr32, helix: ptr32, spindle: ptr32) -> int:
+    """The steps by which the helix will have gone on before this slot reaches the motor."""
+    turning = int(spindle_mean_speed(spindle))
+    if turning > f[_RUNAWAY_SPEED] or turning < 0 - f[_RUNAWAY_SPEED]:
+        return 0
+    steps = (int(geared(helix, turning)) * f[_DELAY_SLOTS] + _HALF_STEP) >> _FINE_BITS
+    coarseness = f[_NOISE_STEPS] - 1  # or each count of a creeping spindle would be overshot
+    if steps > coarseness:
+        return steps - coarseness
+    return steps + coarseness if steps < 0 - coarseness else 0
 
 
 @micropython.viper

@@ -14,11 +14,11 @@ class Move(Order):
         # The motor has more torque to spare at low speeds, so a slow move ramps harder.
         accel = servo.accel_at(max(cruise_speed, abs(servo.speed())))
         approach = new_approach(servo.max_speed, accel, _SOFTNESS)
-        self._parts = (target_step, cruise_speed, accel, approach)
+        self._move_parts = (target_step, cruise_speed, accel, approach)
 
     @micropython.viper
     def wanted_speed(self, s: ptr32) -> int:
-        target_step, cruise_speed, accel, approach = self._parts
+        target_step, cruise_speed, accel, approach = self._move_parts
         gap = int(difference(axis_step(s), target_step))
         if gap:
             gap += int(take_up(s, gap))

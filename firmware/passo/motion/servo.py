@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from passo.drivers.seam import Play
-    from passo.motion.delayed import DelayedPlay
+    from passo.drivers.seam import DelayedPlay, Play
 
 _FINE_BITS = const(20)
 _FINE = const(1 << 20)
@@ -72,10 +71,6 @@ class Servo:
         self._play = play
         delayed: Any = play
         self.delayed: DelayedPlay | None = delayed if hasattr(play, "delay_slots") else None
-        if self.delayed:
-            from passo.motion.delayed import LateTick
-
-            self.tick = LateTick(self).tick  # type: ignore[method-assign]
         self._words = s = words(_SIZE)
         s[_PHASE] = _FINE // 2
         s[_DIRECTION] = 1
@@ -92,7 +87,7 @@ class Servo:
     @micropython.viper
     def tick(self, count: int, late_cycles: int, inputs: int):
         """Takes the encoder's `count`, read `late_cycles` into this slot, and the inputs."""
-        own_words, spindle, switch_words, wanted_speed, play = self._parts
+        own_words, spindle, switch_words, wanted_speed, play = self._tick_parts
         s = ptr32(own_words)
         switches = ptr32(switch_words)
         s[_TICKS] = (s[_TICKS] + 1) & _WRAP_MASK
@@ -124,9 +119,10 @@ class Servo:
     # The foreground's side. What it shares is read or replaced whole, so nothing can be torn.
 
     def obey(self, order: Order) -> None:
-        # One tuple, because each attribute that the tick looks up costs it 3 us.
-        wanted_speed = order.wanted_speed
-        self._parts = (self._words, self.tracker.words, self._switches, wanted_speed, self._play)
+        # One tuple, because each attribute that the tick looks up costs it 2 us. And under a name
+        # that no other class uses, or they would share a place in MicroPython's look-up cache.
+        wanted = order.wanted_speed
+        self._tick_parts = (self._words, self.tracker.words, self._switches, wanted, self._play)
         self._words[_BUSY_SLOTS] = _DRAIN_SLOTS
 
     def step(self) -> int:

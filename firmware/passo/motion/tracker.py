@@ -64,6 +64,10 @@ def _filter(t: ptr32, moved: int, late_cycles: int):
         return
 
     speed = t[_SPEED]
+    if late_cycles >> _SLOT_BITS:  # by whole slots, on a board that holds its steps back
+        late_counts = (speed >> _FINE_BITS) * (late_cycles >> _SLOT_BITS)
+        if late_counts >= 512 or late_counts <= -512:
+            late_cycles = 0  # only a speed that is already lost comes to this, and would overflow
     surprise = _LOST
     offset = 0
     if moved < 512 and moved > -512:

@@ -106,8 +106,11 @@ class Flag(Choice):
         return super().parse(text) == "true"
 
 
-class Name(Choice):
-    """A word that something other than the schema vouches for."""
+class BoardName(Choice):
+    """Only the board itself, or the host's list of them, can vouch for it."""
+
+    def __init__(self) -> None:
+        super().__init__("")
 
     def parse(self, text: str) -> str:
         if not all(char.isalpha() or char.isdigit() or char == "-" for char in text):
@@ -115,7 +118,7 @@ class Name(Choice):
         return text
 
     def describe(self) -> str:
-        return self._words
+        return "a board's name"
 
 
 class Part(Kind):

@@ -7,7 +7,6 @@ import sys
 from types import SimpleNamespace
 from unittest import mock
 
-from passo.motion import delayed  # noqa: F401  (loaded in time for its arithmetic to be checked)
 from passo_host.resources import load_board
 from passo_host.sim.word_check import check_function
 from tests.drivers.esp32_stand_in import peripherals

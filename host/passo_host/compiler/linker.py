@@ -1,0 +1,166 @@
+"""Joins many small modules into a few large units, as a C linker joins objects.
+
+On a board each module costs an import, a table of globals and a table of the names it uses. So
+an entry point takes in every module that it imports and that no earlier one has. A module that
+is imported inside a function is an entry point too, and so still loads only when it is wanted.
+"""
+
+import ast
+import hashlib
+from collections.abc import Iterator
+
+from passo_host.compiler.names import COMPREHENSIONS, Units, bound_names, is_linked
+from passo_host.inliner import is_viper
+
+_VIPER_WORDS = {"micropython", "ptr32"}  # mpy-cross knows these by their spelling
+
+
+def link(modules: dict[str, ast.Module], entries: dict[str, list[str]]) -> Units:
+    """The units, with every global called after its module. They import nothing of each other.
+
+    `entries` are the entry points in turn, each with the names that a script takes from it.
+    """
+    program = _Program(modules, list(entries))
+    units = {home: ast.Module([], []) for home in program.homes.values()}
+    imported: set[str] = set()
+    for module, home in program.homes.items():
+        for symbol, statement in program.outside_imports(module):
+            if symbol not in imported:
+                imported.add(symbol)
+                units[home].body.append(statement)
+        resolver = _Resolver(program, module)
+        units[home].body += [
+            resolver.visit(node) for node in modules[module].body if not _is_import(node)
+        ]
+    for entry, names in entries.items():
+        for name in names:
+            export = ast.Assign([ast.Name(name, ast.Store())], _load(f"{entry}:{name}"))
+            units[entry].body.append(export)
+    return units
+
+
+def connect(units: Units) -> None:
+    """Has each unit import the globals that it needs from earlier ones."""
+    offered = {name: bound_names(unit.body) for name, unit in units.items()}
+    for name, unit in units.items():
+        loaded = {node.id for node in ast.walk(unit) if isinstance(node, ast.Name)}
+        for origin, symbols in offered.items():
+            wanted = sorted(filter(is_linked, symbols & loaded))
+            if wanted and origin != name:
+                unit.body.insert(0, ast.ImportFrom(origin, list(map(ast.alias, wanted)), 0))
+
+
+def stamp(units: Units, data: bytes) -> None:
+    """Makes a unit of another build fail to import, as its short names mean other things."""
+    digest = hashlib.sha256("".join(map(ast.dump, units.values())).encode() + data).hexdigest()
+    name = f"build_{digest[:8]}"
+    first, *others = units
+    units[first].body += ast.parse(f"{name} = None").body
+    for other in others:
+        units[other].body[:0] = ast.parse(f"from {first} import {name}").body
+
+
+class _Program:
+    def __init__(self, modules: dict[str, ast.Module], entries: list[str]) -> None:
+        self.modules = modules
+        self._imports = {module: dict(self._imported_by(module)) for module in modules}
+        self._globals = {module: bound_names(tree.body) for module, tree in modules.items()}
+        self.homes: dict[str, str] = {}  # each module's unit, in the order that they must run
+        for entry in entries:  # which grow as late imports are found
+            self._take_in(entry, entry, entries)
+
+    def symbol(self, module: str, name: str) -> str | None:
+        """A global's name in the module that defines it. None for a built-in."""
+        if name not in self._imports[module]:
+            return f"{module}:{name}" if name in self._globals[module] else None
+        origin, original = self._imports[module][name]
+        if origin in self.modules and original:
+            return self.symbol(origin, original)
+        return f"{origin}:{original}"
+
+    def outside_imports(self, module: str) -> Iterator[tuple[str, ast.stmt]]:
+        for origin, original in self._imports[module].values():
+            symbol = f"{origin}:{original}"
+            if origin not in self.modules and original:
+                yield symbol, ast.ImportFrom(origin, [ast.alias(original, symbol)], 0)
+            elif origin not in self.modules:
+                yield symbol, ast.Import([ast.alias(origin, symbol)])
+
+    def _imported_by(self, module: str) -> Iterator[tuple[str, tuple[str, str]]]:
+        """Each name, with the module and the name that it comes from. A whole module has none."""
+        for node in self.modules[module].body:
+            for alias in node.names if isinstance(node, ast.Import | ast.ImportFrom) else ():
+                source = (alias.name, "")
+                if isinstance(node, ast.ImportFrom) and node.module:
+                    whole = f"{node.module}.{alias.name}"
+                    source = (whole, "") if whole in self.modules else (node.module, alias.name)
+                yield alias.asname or alias.name, source
+
+    def _take_in(self, module: str, entry: str, entries: list[str]) -> None:
+        if module in self.homes or module not in self.modules:
+            return
+        for origin, _ in self._imports[module].values():
+            self._take_in(origin, entry, entries)
+        self.homes[module] = entry
+        tree = self.modules[module]
+        for node in ast.walk(tree):
+            match node:
+                case ast.ImportFrom(str(late)) | ast.Import([ast.alias(late)]):
+                    entries += [late] if node not in tree.body else []
+
+
+class _Resolver(ast.NodeTransformer):
+    """Calls each of one module's globals after the module that defines it."""
+
+    def __init__(self, program: _Program, module: str) -> None:
+        self._program, self._module = program, module
+        self._enclosing: set[str] = set()  # the locals of the functions round this place
+        self._in_class: set[str] = set()  # hidden from the functions within the class
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        return ast.Name(self._resolved(node.id), node.ctx)
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
+        self.generic_visit(node)
+        match node.value:
+            case ast.Name(name) if is_linked(name) and name[:-1] in self._program.modules:
+                return ast.Name(str(self._program.symbol(name[:-1], node.attr)), node.ctx)
+        return node
+
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.stmt:
+        if node.module not in self._program.homes:
+            return node
+        names = [ast.alias(f"{node.module}:{a.name}", a.asname or a.name) for a in node.names]
+        return ast.ImportFrom(self._program.homes[node.module], names, 0)
+
+    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
+        node.name = self._resolved(node.name)
+        outer, self._in_class = self._in_class, bound_names(node.body)
+        self.generic_visit(node)
+        self._in_class = outer
+        return node
+
+    def visit(self, node: ast.AST) -> ast.stmt:
+        if isinstance(node, ast.FunctionDef):
+            node.name = self._resolved(node.name)
+        if not isinstance(node, ast.FunctionDef | ast.Lambda | COMPREHENSIONS):
+            return super().visit(node)
+        outer = self._enclosing, self._in_class
+        own = bound_names(ast.iter_child_nodes(node)) | (_VIPER_WORDS if is_viper(node) else set())
+        self._enclosing, self._in_class = self._enclosing | own, set()
+        resolved = super().visit(node)
+        self._enclosing, self._in_class = outer
+        return resolved
+
+    def _resolved(self, name: str) -> str:
+        if name in self._enclosing or name in self._in_class:
+            return name
+        return self._program.symbol(self._module, name) or name
+
+
+def _is_import(node: ast.stmt) -> bool:
+    return isinstance(node, ast.Import | ast.ImportFrom)
+
+
+def _load(name: str) -> ast.Name:
+    return ast.Name(name, ast.Load())

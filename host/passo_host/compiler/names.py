@@ -1,0 +1,48 @@
+"""Which names a piece of code binds, and which it uses."""
+
+import ast
+from collections.abc import Iterable, Iterator
+
+Units = dict[str, ast.Module]  # by the name that each is imported under
+
+INTERNED_CHARS = 10  # mpy-cross keeps a text of up to this many among the names
+COMPREHENSIONS = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
+
+
+def is_linked(name: str) -> bool:
+    """The linker calls each global after its module, as no source can: passo.errors:BUSY."""
+    return ":" in name
+
+
+def bound_names(nodes: Iterable[ast.AST]) -> set[str]:
+    """In their own scope, not in one within it."""
+    return {name for node in nodes for name in _bound_by(node)}
+
+
+def used_names(node: ast.AST) -> Iterator[str]:
+    """Variables, with those that it imports; and attributes, each after a dot."""
+    for part in ast.walk(node):
+        match part:
+            case ast.Name(name, ast.Load()) | ast.alias(name):
+                yield name
+            case ast.Attribute(attr=name):
+                yield "." + name
+
+
+def walk_units(units: Units) -> Iterator[ast.AST]:
+    for unit in units.values():
+        yield from ast.walk(unit)
+
+
+def _bound_by(node: ast.AST) -> Iterator[str]:
+    match node:
+        case ast.Name(name, ast.Store()) | ast.arg(name) | ast.ExceptHandler(name=str(name)):
+            yield name
+        case ast.alias(original, name):
+            yield name or original
+        case ast.FunctionDef(name) | ast.ClassDef(name):
+            yield name
+            return
+    if not isinstance(node, ast.Lambda | COMPREHENSIONS):
+        for child in ast.iter_child_nodes(node):
+            yield from _bound_by(child)

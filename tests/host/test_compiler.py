@@ -1,0 +1,149 @@
+"""What is compiled must do just what its source does. tests/micropython has the real firmware."""
+
+import subprocess
+import sys
+
+import pytest
+
+from passo_host.build import write_folder
+from passo_host.compiler import compile_program
+
+pytest.importorskip("micropython_unix", reason="MicroPython's unix port is packaged for Linux only")
+
+SOURCES = {
+    "toy": 'VERSION = "1.0"',
+    "toy.shapes": """
+from math import pi
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import typing
+
+SIDES: int = 1 + 2
+DOWN = -1
+HALF = 1 / 2
+ROLES = ("the first of two roles", "the second of two roles")
+registry = []
+
+def register(function):
+    registry.append(function)
+
+def area(radius: "typing.Any") -> float:
+    return pi * radius**2
+
+def never_called():
+    return "a text that nothing says"
+
+class Shape:
+    sides = SIDES
+    corners = sides
+
+    def __init__(self, count, scale=2):
+        self.count, self.scale, self.by_name = count, scale, "found"
+
+    def area(self):
+        "Not the global of the same name."
+        return area(self.scale)
+
+    def append(self, item):
+        return item
+
+    def never_called_either(self):
+        return "a method that nothing calls"
+""",
+    "toy.plugin": """
+from toy.shapes import register
+
+@register
+def area():
+    return "registered, though nothing names it"
+""",
+    "toy.late": """
+from toy import shapes
+print("late is loading")
+
+def area():
+    return shapes.area(1) > shapes.SIDES
+""",
+    "toy.start": """
+import math
+from toy import VERSION, plugin, shapes
+from toy.shapes import DOWN, HALF, ROLES, SIDES as N, Shape, area
+
+def shadow(shapes, area, a):
+    b = [N for N in range(2)]
+    return shapes.count(1), area, a, b, N, (lambda DOWN: DOWN + N)(7), DOWN
+
+def run():
+    print(VERSION, 2 * N, DOWN**2, HALF, shadow([1], 2, 3), shapes.registry[0]())
+    shape = Shape(4, scale=1)
+    print(shape.area() == area(1) == math.pi, shape.count, shape.corners, shape.append([]))
+    print(getattr(shape, "by_name"), hasattr(shape, "missing"))
+    print(ROLES[-1], [role[4] for role in ROLES], len(ROLES + ROLES), ROLES[:1])
+    print(f"braces {{and}} {shape.count:03d} of {'a long text in a field'!r}, 100%")
+    try:
+        raise ValueError("a sentence that is kept in flash")
+    except ValueError as area_:
+        print(area_.args[0])
+    from toy.late import area as late_area
+    print(late_area())
+""",
+}
+ENTRIES = {"toy.start": ["run"]}
+
+
+def run(interpreter, folder):
+    command = [sys.executable, *interpreter, "-c", "from toy.start import run; run()"]
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    return result.stdout + result.stderr
+
+
+def run_compiled(files, folder):
+    write_folder(files, folder)
+    return run(["-m", "micropython_unix"], folder)
+
+
+@pytest.fixture(scope="module")
+def compiled():
+    return compile_program(SOURCES, ENTRIES, march=None)
+
+
+def test_it_says_what_its_source_says(compiled, tmp_path):
+    files = {f"toy/{name[4:] or '__init__'}.py": text.encode() for name, text in SOURCES.items()}
+    write_folder(files, tmp_path / "source")
+    expected = run([], tmp_path / "source")
+    assert expected.endswith("late is loading\nTrue\n")
+    assert run_compiled(compiled, tmp_path / "compiled") == expected
+
+
+def test_only_a_late_import_gets_a_file_of_its_own(compiled):
+    assert list(compiled) == ["toy/start.mpy", "toy/late.mpy"]
+
+
+@pytest.mark.parametrize(
+    "gone", [b"nothing says", b"nothing calls", b"SIDES", b"radius", b"corners"]
+)
+def test_what_is_unused_constant_or_private_leaves_no_name(compiled, gone):
+    assert gone not in b"".join(compiled.values())
+
+
+def test_a_sentence_is_read_from_flash_when_it_is_said(compiled, tmp_path):
+    spoiled = compiled | {"toy/start.mpy": compiled["toy/start.mpy"] + b"..."}
+    said = run_compiled(spoiled, tmp_path)
+    assert said.startswith("1.0 6 1 0.5") and "a sentence that is kept in flash" not in said
+
+
+def test_a_unit_of_another_build_is_not_run(compiled, tmp_path):
+    other = compile_program(SOURCES | {"toy": 'VERSION = "1.1"'}, ENTRIES, march=None)
+    said = run_compiled(compiled | {"toy/late.mpy": other["toy/late.mpy"]}, tmp_path)
+    assert "ImportError" in said and "late is loading" not in said
+
+
+def test_a_build_is_the_same_each_time():
+    program = (
+        "import hashlib; from passo_host import build, resources; "
+        "print(hashlib.sha256(repr(build.firmware(resources.load_board('pico'))).encode()).digest())"
+    )
+    command = [sys.executable, "-c", program]
+    first, second = (subprocess.check_output(command) for _ in range(2))
+    assert first == second

@@ -1,0 +1,27 @@
+"""The firmware as a board gets it, but for MicroPython's unix port."""
+
+import functools
+import sys
+from pathlib import Path
+
+from passo_host import build
+from passo_host.compiler import compile_program
+from passo_host.resources import FIRMWARE_SCRIPTS
+
+SCRIPTS = "".join(script.read_text() for script in FIRMWARE_SCRIPTS)
+# Pointers and heap blocks are twice the size here, and texts and bytecode are not.
+WIDER = 1.6
+
+
+@functools.cache
+def bytecode(port):
+    """Without machine code: on a 64-bit host, viper's arithmetic is not the chip's."""
+    sources = build.sources()
+    sources["passo.drivers.replay"] = Path(__file__).with_name("replay.py").read_text()
+    sources = {name: text.replace("@micropython.viper", "") for name, text in sources.items()}
+    return compile_program(sources, build.entry_points(port), march=None)
+
+
+def command(program, board_heap_kb):
+    heap = f"heapsize={round(WIDER * board_heap_kb)}K"
+    return [sys.executable, "-m", "micropython_unix", "-X", heap, "-c", program]
