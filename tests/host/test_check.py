@@ -7,7 +7,8 @@ from pytest import approx
 from passo_host.report import sizing
 from passo_host.report_plot import draw
 from passo_host.report_text import as_text
-from tests.lathe import Lathe, axis_with, passo
+from tests.host.command import passo
+from tests.lathe import Lathe, axis_with
 from tests.mechanics.machines import WORM
 
 

@@ -6,7 +6,8 @@ from pytest import approx
 
 from passo_host.protocol import fields
 from passo_host.resources import PRESETS
-from tests.lathe import passo
+from tests.host.command import passo
+from tests.lathe import passo as passo_in_a_process
 
 
 def test_the_demo_measures_its_thread_and_draws_it(tmp_path):
@@ -53,7 +54,7 @@ def test_build_refuses_a_machine_that_the_board_would(tmp_path):
 
 @pytest.mark.parametrize("arguments", [["--help"], ["check", "mini-lathe"]])
 def test_the_quick_commands_import_nothing_heavy(arguments):
-    result = passo(*arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    result = passo_in_a_process(*arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     imported = set(re.findall(r"\| +(\w+)$", result.stderr, re.M))
     assert result.returncode == 0 and "typer" in imported
     assert not imported & {"matplotlib", "numpy", "prompt_toolkit", "mpremote", "rich", "littlefs"}

@@ -10,7 +10,7 @@ from passo_host.errors import Failure
 from passo_host.install import board_for
 from passo_host.repl import Identity
 from passo_host.resources import PRESETS, load_board
-from tests.lathe import passo
+from tests.host.command import passo
 
 XTENSAWIN = 10  # in a .mpy file's header
 

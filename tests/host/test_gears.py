@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from passo_host.change_gears import GEAR_SETS, fits, parse_gears, search
-from tests.lathe import passo
+from tests.host.command import passo
 
 
 def trains(pitch, lead, gears, *flags):

@@ -12,7 +12,8 @@ import serial
 
 from passo_host import install, ports
 from passo_host.errors import Failure
-from tests.lathe import Lathe, passo
+from tests.host.command import passo
+from tests.lathe import Lathe
 
 tty = pytest.importorskip("tty")
 

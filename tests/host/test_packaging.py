@@ -6,9 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
-from tests.lathe import passo
+from passo_host.axis_file import load_axis
+from passo_host.build import file_system
 
 CHECKOUT = Path(__file__).parents[2]
 PIP = (sys.executable, "-m", "pip", "--disable-pip-version-check")
@@ -20,30 +19,26 @@ def run(*command, **options):
     return result.stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_demo_and_build_work_when_installed(tmp_path, source):
+def files_in(top):
+    return {path.relative_to(top).as_posix(): path.read_bytes() for path in top.rglob("*.*")}
+
+
+def test_installed_from_git_it_has_every_file_and_runs_the_demo_and_a_build(tmp_path):
+    """pip makes a wheel on the way, so this is the wheel's test too."""
     copy, site = tmp_path / "copy", tmp_path / "site"
     litter = shutil.ignore_patterns(".git", ".venv", ".*_cache", "__pycache__")
     shutil.copytree(CHECKOUT, copy, ignore=litter)
-    if source == "wheel":
-        run(*PIP, "wheel", "--no-deps", "--wheel-dir", tmp_path, copy)
-        (package,) = tmp_path.glob("*.whl")
-    else:
-        git = ("git", "-C", copy, "-c", "user.name=test", "-c", "user.email=test@localhost")
-        for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Test"]):
-            run(*git, *step)
-        package = f"git+{copy.as_uri()}"
-    run(*PIP, "install", "--no-deps", "--target", site, package)
+    git = ("git", "-C", copy, "-c", "user.name=test", "-c", "user.email=test@localhost")
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Test"]):
+        run(*git, *step)
+    run(*PIP, "install", "--no-deps", "--no-compile", "--target", site, f"git+{copy.as_uri()}")
+    for package in (copy / "firmware/passo", copy / "host/passo_host"):
+        assert files_in(package).items() <= files_in(site / package.name).items()
     shutil.rmtree(copy, ignore_errors=True)
 
     installed = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     where = "from passo_host.resources import *; print(FIRMWARE_PACKAGE, *BOARDS.values())"
     assert str(CHECKOUT) not in run(sys.executable, "-c", where, **installed)
     assert "Measured pitch: 1.25" in run(site / "bin/passo", "demo", **installed)
-    run(site / "bin/passo", "build", "--axis", "press", "-o", "theirs", **installed)
-    assert passo("build", "--axis", "press", "-o", tmp_path / "ours").returncode == 0
-    ours, theirs = (
-        {path.relative_to(top): path.read_bytes() for path in top.rglob("*.*")}
-        for top in (tmp_path / "ours", tmp_path / "theirs")
-    )
-    assert ours == theirs
+    run(site / "bin/passo", "build", "--axis", "press", "-o", "out", **installed)
+    assert files_in(tmp_path / "out") == file_system(load_axis("press"))

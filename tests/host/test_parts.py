@@ -10,7 +10,7 @@ from passo_host.axis_file import load_axis
 from passo_host.errors import BadInput
 from passo_host.report import sizing
 from passo_host.selection import select
-from tests.lathe import passo
+from tests.host.command import passo
 
 
 @pytest.fixture

@@ -7,9 +7,7 @@ from passo_host.protocol import report_fields
 from passo_host.recording import Recording
 from passo_host.sim.server import served_in_background
 from passo_host.sim.watched import WatchedBench
-from tests.lathe import passo
-
-ON_SIM = ("--port", "sim", "--axis", "mini-lathe")
+from tests.host.command import ON_SIM, passo
 
 
 def columns(path):
@@ -32,11 +30,11 @@ def test_a_log_follows_a_move_through_a_wait_and_to_its_end(tmp_path):
 
 def test_a_log_over_a_port(tmp_path):
     with served_in_background(load_axis("mini-lathe")) as port:
-        result = passo("send", "--port", port, "--log", tmp_path / "a.csv", "move -4 240", "wait")
+        result = passo("send", "--port", port, "--log", tmp_path / "a.csv", "move -1 240", "wait")
     log = columns(tmp_path / "a.csv")
     assert result.returncode == 0 and "<" not in result.stdout
     assert min(log["speed_mm_min"]) == pytest.approx(-240, abs=1)
-    assert log["position_mm"][-1] == pytest.approx(-4, abs=1e-3)
+    assert log["position_mm"][-1] == pytest.approx(-1, abs=1e-3)
 
 
 def test_a_coupled_axis_is_logged_for_the_time_given(tmp_path):

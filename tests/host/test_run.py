@@ -16,10 +16,9 @@ from passo_host.gcode import Job, read_program
 from passo_host.link import ask, open_serial_link
 from passo_host.protocol import fields
 from tests.console.test_grbl_cuts import width_um
-from tests.lathe import passo
+from tests.host.command import ON_SIM, passo
 
 EXAMPLE = Path(__file__).parents[2] / "examples/two-passes.nc"
-ON_SIM = ("--port", "sim", "--axis", "mini-lathe")
 needs_pty = pytest.mark.skipif(os.name == "nt", reason="it needs a pseudo-terminal")
 
 
@@ -92,9 +91,9 @@ def test_an_alarm_in_the_last_move_fails_the_run(lathe, program):
 
 def test_the_command_pauses_and_tells_how_it_ended(program):
     path = program("G0 Z1\nM00\nG0 Z2\nG4 P0\nsim show\nM30\nG0 X5\n")
-    done = passo("run", path, *ON_SIM, input="\n")
+    done = passo("run", path, *ON_SIM, input=b"\n")
     assert done.returncode == 0 and true_mm(done.stdout.splitlines()) == approx(2, abs=2e-4)
-    unattended = passo("run", path, *ON_SIM, input="")
+    unattended = passo("run", path, *ON_SIM)
     assert unattended.returncode == 1 and "no keyboard" in unattended.stderr
     assert "TRUTH" not in unattended.stdout
     assert passo("run", path.with_name("none.nc"), *ON_SIM).returncode == 2

@@ -12,7 +12,8 @@ from passo_host.axis_file import load_axis
 from passo_host.axis_writer import as_toml
 from passo_host.errors import Failure
 from passo_host.resources import PRESETS
-from tests.lathe import axis_with, passo
+from tests.host.command import passo
+from tests.lathe import axis_with
 
 LATHE, PRESS = (load_axis(name).settings.texts for name in ("mini-lathe", "press"))
 
