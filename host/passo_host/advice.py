@@ -14,10 +14,16 @@ _MOST_SAG_SHARE = 0.001  # of the span
 # Defaults that shape the limits. The others only say how things are wired.
 _SHAPING_DEFAULTS = ("screw.starts", "screw.ends", "load.", "motor.margin", "driver.pulse")
 _BORROWED_FIGURES = ("brass", "resin")  # their catalogue's PV chart is missing
+# Ways to say one thing. The first that is given counts.
+_RIVALS = (
+    ("nut.area", "nut.rated_thrust", "nut.length"),
+    ("motor.torque_curve", "motor.holding_torque"),
+)
 
 
 def warnings(axis: AxisFile, figures: dict[str, Any]) -> list[str]:
-    settings, train, found = axis.settings, axis.limits.drivetrain, []
+    settings, train = axis.settings, axis.limits.drivetrain
+    found = _said_twice(axis)
     if train.screw.is_ball:
         found += _ball_nut_warnings(axis, figures)
     vertical = settings["load.orientation"] == "vertical"
@@ -34,6 +40,29 @@ def warnings(axis: AxisFile, figures: dict[str, Any]) -> list[str]:
             f"The catalogue lists {part.name} only as right-hand: ask the maker"
             for part in axis.parts
             if part.right_hand_only
+        ]
+    return found
+
+
+def _said_twice(axis: AxisFile) -> list[str]:
+    """A preset's key that is left in the file wins over what its owner added in its place."""
+    settings = axis.settings
+    found = [
+        f"The figures of {part.name} are overridden by the file's {', '.join(part.overridden)}: "
+        "remove any that you do not mean"
+        for part in axis.parts
+        if part.overridden
+    ]
+    for rivals in _RIVALS:
+        given = [key for key in rivals if key in settings]
+        if len(given) > 1:
+            found.append(f"{given[1]} is ignored, since the file gives {given[0]}: keep one")
+    if "driver.model" in settings:
+        found += [
+            f"{key} is shorter than a {settings['driver.model']} needs, so steps may be lost: "
+            "remove it"
+            for key in ("driver.pulse", "driver.dir_setup")
+            if settings[key] < settings.without(key)[key]
         ]
     return found
 

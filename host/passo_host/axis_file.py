@@ -40,6 +40,7 @@ class AxisFile:
 def load_axis(source: str | Path) -> AxisFile:
     """Reads the file at `source`, or else the preset of that name."""
     path, settings, parts, problems = _read(source)
+    # A key that could not be read counts as missing too, which need not be said twice.
     whole = _problems_as_a_whole(settings)
     if "screw.part" in problems:  # the screw's numbers are missing only for want of it
         whole = [sentence for sentence in whole if "screw." not in sentence]
@@ -70,11 +71,15 @@ def blaming(where: str) -> Iterator[None]:
         raise BadInput(f"{where}: {refusal}") from None
 
 
+def _file_or_preset(source: str | Path) -> Path:
+    """A folder does not hide a preset: `passo build --axis press -o press` makes one."""
+    preset = PRESETS.get(str(source).lower())
+    return preset if preset and not Path(source).is_file() else Path(source)
+
+
 def _read(source: str | Path) -> "tuple[Path, Settings, list[Part], dict[str, str]]":
     """Whatever can be read, and what is wrong with each key that cannot."""
-    path = Path(source)
-    if not path.exists() and str(source) in PRESETS:
-        path = PRESETS[str(source)]
+    path = _file_or_preset(source)
     entries = read_entries(path)
     settings, problems = Settings(), {}
     for key, value, where in entries:
@@ -130,11 +135,12 @@ def _refuse(problems: list[str]) -> None:
 
 
 def _value_text(value: object, depth: int = 0) -> str:
+    """A TOML value as it would be typed at the console, or `?` if no setting could take it."""
     if isinstance(value, dict) and set(value) == {"force", "distance"}:  # a step of load.duty
         force = value["force"]
         value = [*(force if isinstance(force, list) else [force]), value["distance"]]
     if isinstance(value, list) and depth < MAX_DEPTH:
         return "[" + ",".join(_value_text(item, depth + 1) for item in value) + "]"
-    if isinstance(value, str):
+    if isinstance(value, str):  # in lower case by now, the ohm sign is an omega
         return with_decimal_point(value).replace("\u03c9", "ohm")
     return str(value).lower() if isinstance(value, int) and abs(value) < 10**30 else "?"

@@ -1,6 +1,5 @@
 """An axis file's keys and values, however it was saved or typed."""
 
-import codecs
 import json
 import re
 import tomllib
@@ -11,11 +10,13 @@ from typing import NamedTuple
 
 from passo_host.errors import BadInput
 from passo_host.resources import PRESETS, board_name
+from passo_host.text_file import decoded, lines_of
 
 MAX_FILE_BYTES = 1_000_000
 MAX_DEPTH = 3  # of tables or lists within one another
 _MAX_KEYS = 200
 _MAX_LIST_ITEMS = 2000  # in the whole file. Each table has a much lower limit of its own
+_MAX_LINE_CHARS = 2000  # without its comment
 _MAX_BAD_LINES = 8
 
 # What word processors and keyboards put in place of plain characters.
@@ -24,9 +25,15 @@ _PLAIN = str.maketrans(
     | {"\u2013": "-", "\u03bc": "u", "\u00b7": ".", "\u22c5": ".", "\u2044": "/"}
     | dict.fromkeys("\u200b\ufeff\x1a")
 )
+# Made plain, 1½ would close up into 11/2, and a 5 with a footnote's mark into 51.
+_RAISED_AFTER_DIGIT = re.compile(
+    r"(?<=\d)(?=[\u00b2\u00b3\u00b9\u00bc-\u00be\u2070-\u2089\u2150-\u215e\u2460-\u249b])"
+)
 # Not 1,500: that could be either.
-_DECIMAL_COMMA = re.compile(r"^\s*([-+]?(?:0|\d+(?!,\d{3}(?!\d)))),(\d+)([^\d,:]*2?\s*)$")
-_ASSIGNMENT = re.compile(r"[ \t]*[\w.-]+[ \t]*=[ \t]*")
+_DECIMAL_COMMA = re.compile(r"^\s*([-+]?(?:0|\d+(?!,\d{3}(?!\d)))),(\d+)([^\d,:]*(?:2\s*)?)$")
+_SECTION = re.compile(r"[ \t]*\[[ \t]*([a-z][\w.-]*)[ \t]*\]")
+_ASSIGNMENT = re.compile(r"[ \t]*([\w.-]+)[ \t]*=[ \t]*")
+_LIST = re.compile(r"[^=#]*=\s*\[|\s*\[[^a-z]*[\d,]")  # its first line, or a later one
 # The start of a list, a table or a long string; or all of a string, or of a number like 20_000.
 _TOML_VALUE = re.compile(
     r"""[\[{]|"{3}|'{3}|("[^"]*"|'[^']*'|[-+]?[1-9]\d*(_\d+)+(\.\d+)?)\s*(#|$)"""
@@ -40,15 +47,13 @@ class Entry(NamedTuple):
 
 
 def read_entries(path: Path) -> list[Entry]:
-    text = _read_text(path)
-    lines = text.split("\n")
+    lines = lines_of(_read_text(path))
     _require_few_keys(path, sum(1 for line in lines if _ASSIGNMENT.match(line)))
-    _require_short_tables(path, lines)
-    entries = list(_entries(_parse(path, [_as_toml(line) for line in lines])))
-    _require_few_keys(path, len(entries))
-    return [
-        Entry(key, _spelt_out(key, value), f"{path}{_line_of(key, text)}") for key, value in entries
-    ]
+    _require_short_values(path, lines)
+    values = list(_values(_parse(path, [_as_toml(line) for line in lines])))
+    _require_few_keys(path, len(values))
+    places = {key: f"{path}:{number}" for key, number in _line_numbers(lines).items()}
+    return [Entry(key, _spelt_out(key, value), places.get(key, str(path))) for key, value in values]
 
 
 def with_decimal_point(text: str) -> str:
@@ -60,13 +65,16 @@ def _require_few_keys(path: Path, count: int) -> None:
         raise BadInput(f"{path} has over {_MAX_KEYS} keys, which no axis file has: check the name")
 
 
-def _require_short_tables(path: Path, lines: list[str]) -> None:
-    """Parsing a megabyte of table would take a second."""
+def _require_short_values(path: Path, lines: list[str]) -> None:
+    """Parsing a megabyte of table would take a second, and of dotted key an hour."""
     items = 0
     for number, line in enumerate(lines, 1):
-        items += line.partition("#")[0].count(",")
+        content = line.partition("#")[0].strip()
+        items += content.count(",")
         if items > _MAX_LIST_ITEMS:
             raise BadInput(f"{path}:{number}: this table is far too long: keep a few points of it")
+        if len(content) > _MAX_LINE_CHARS:
+            raise BadInput(f"{path}:{number}: this line is far too long: write one key = value")
 
 
 def _spelt_out(key: str, value: object) -> object:
@@ -97,14 +105,9 @@ def _parse(path: Path, lines: list[str]) -> dict[str, object]:
                 problems.append(f"{path} is not valid TOML ({error}): check its brackets")
                 break
             cause, number = found[1], int(found[2])
-            if cause.startswith(("Cannot overwrite", "Cannot declare")):
-                problems.append(f"{path}:{number}: this is given twice: keep one")
-            else:
-                problems.append(
-                    f"{path}:{number}: this is not valid TOML ({cause}): write key = value, "
-                    "[section] or # comment"
-                )
-            if "[" in lines[number - 1] or "array" in cause:
+            in_list = "array" in cause or bool(_LIST.match(lines[number - 1]))
+            problems.append(f"{path}:{number}: {_why_not_toml(cause, in_list)}")
+            if in_list or "[" in lines[number - 1]:
                 break  # what follows would be misread
             lines[number - 1] = ""
         else:
@@ -112,6 +115,17 @@ def _parse(path: Path, lines: list[str]) -> dict[str, object]:
                 return document
             break
     raise BadInput("\n".join(problems))
+
+
+def _why_not_toml(cause: str, in_list: bool) -> str:
+    if cause.startswith(("Cannot overwrite", "Cannot declare")):
+        return "this is given twice: keep one"
+    if in_list:
+        return (
+            f"the list here, or just above, is not valid TOML ({cause}): check its brackets, "
+            'commas and quotes against [[0, 0.9], [600, "85 oz.in"]]'
+        )
+    return f"this is not valid TOML ({cause}): write key = value, [section] or # comment"
 
 
 def _read_text(path: Path) -> str:
@@ -124,41 +138,25 @@ def _read_text(path: Path) -> str:
         ) from None
     if len(data) > MAX_FILE_BYTES:
         raise BadInput(f"{path} is over 1 MB, which no axis file is: check the name")
-    text = re.sub(r"(?<=\d)(?=[\u00bc-\u00be\u2150-\u215e])", " ", decoded(data))  # 1½ is not 11/2
-    text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
-    return re.sub(r"\r+\n?", "\n", text).lower()
+    text = _RAISED_AFTER_DIGIT.sub(" ", decoded(data))
+    return unicodedata.normalize("NFKC", text).translate(_PLAIN).lower()
 
 
-def decoded(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32", "replace")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        # Outside comments only micro, middle dot and squared matter. Windows' pages agree on those.
-        return data.decode("cp1252", "replace")
-
-
-def _entries(table: dict[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+def _values(table: dict[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
     for name, value in table.items():
         if isinstance(value, dict) and prefix.count(".") < MAX_DEPTH:
-            yield from _entries(value, f"{prefix}{name}.")
+            yield from _values(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value
 
 
-def _line_of(key: str, text: str) -> str:
-    """`:LINE` of a key in its section, as far as a plain search can tell."""
-    section, _, name = key.rpartition(".")
-    current = ""
-    for number, line in enumerate(text.split("\n"), 1):
-        line = "".join(line.partition("#")[0].split())
-        if line.startswith("[") and line[1:2].isalpha():
-            current = line.strip("[]")
-        elif line.startswith(f"{name}=" if current == section else f"{key}="):
-            return f":{number}"
-    return ""
+def _line_numbers(lines: list[str]) -> dict[str, int]:
+    """Of each dotted key, as far as a plain search can tell."""
+    numbers: dict[str, int] = {}
+    prefix = ""
+    for number, line in enumerate(lines, 1):
+        if section := _SECTION.match(line):
+            prefix = section[1] + "."
+        elif assignment := _ASSIGNMENT.match(line):
+            numbers.setdefault(prefix + assignment[1], number)
+    return numbers

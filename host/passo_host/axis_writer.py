@@ -60,6 +60,8 @@ def write_axis_file(path: Path, text: str, replace: bool) -> None:
                 draft.write_text(text, "utf-8")
                 os.replace(draft, path)
             return
+        if path.is_dir():
+            raise BadInput(f"{path} is a folder: name a file, such as {path / 'axis.toml'}")
         try:
             with path.open("w" if replace else "x", encoding="utf-8") as file:
                 file.write(text)

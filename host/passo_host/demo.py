@@ -6,7 +6,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from passo_host.axis_file import load_axis
-from passo_host.errors import BadInput
 from passo_host.sim.bench import Bench
 from passo_host.sim.machine import Mark
 
@@ -51,6 +50,8 @@ def run_demo(plot: Path, say: Callable[[str], None]) -> None:
 def _draw(path: Path, marks: list[Mark], errors_um: list[float]) -> None:
     from matplotlib.figure import Figure
 
+    from passo_host.plot_file import save_plot
+
     figure = Figure(figsize=(8, 6), layout="constrained")
     speed, position, error = figure.subplots(3, sharex=True)
     times_s = [mark.at_s for mark in marks]
@@ -64,7 +65,4 @@ def _draw(path: Path, marks: list[Mark], errors_um: list[float]) -> None:
     error.set(ylabel="Error from the helix, \u00b5m", xlabel="Time, s", ylim=(-2, 2))
     for axes in (speed, position, error):
         axes.grid(alpha=0.3)
-    try:
-        figure.savefig(path, dpi=110)
-    except (OSError, ValueError) as problem:
-        raise BadInput(f"The plot cannot be written to {path}: {problem}") from None
+    save_plot(figure, path)

@@ -39,12 +39,18 @@ class BoardRefused(Failure):
     """The board answered a line with an error."""
 
 
-def open_link(port: str | None, axis: str | None, timeout_s: float) -> "closing[Link]":
+@contextmanager
+def open_link(port: str | None, axis: str | None, timeout_s: float) -> Iterator[Link]:
+    """While it is open, Ctrl-C stops the axis."""
     if port == "sim":
         from passo_host.sim.watched import WatchedBench
 
-        return closing(WatchedBench(load_axis(axis) if axis else None))
-    return closing(open_serial_link(port, axis, timeout_s))
+        with closing(WatchedBench(load_axis(axis) if axis else None)) as bench:
+            yield bench
+    else:
+        link = open_serial_link(port, axis, timeout_s)
+        with closing(link), link.stopping_if_interrupted():
+            yield link
 
 
 def open_serial_link(port: str | None, axis: str | None, timeout_s: float) -> "SerialLink":
@@ -69,12 +75,12 @@ class SerialLink:
         self._watcher: Callable[[str], None] = lambda report: None
         self._unread = b""
         self._quiet_since_s = time.monotonic()
-        self._asked = False
-        self._questions_out = 0
+        self._asked = False  # with `?`, in this silence
+        self._questions_out = 0  # their answers are the watcher's, not the caller's
         self._greeted = False
 
     def exchange(self, line: bytes) -> Iterator[str]:
-        with self._stopping_if_interrupted():
+        with self.stopping_if_interrupted():
             # Make sure that it is passo listening, and not Python. But stopping cannot wait.
             if not self._greeted and line.strip().lower() == b"stop":
                 self.write(_CLEAN_SLATE + b"stop\r\n")
@@ -95,7 +101,7 @@ class SerialLink:
         self._ask_after_s, self._watcher = min(period_s, self._ask_after_s), watcher
 
     def pause(self, seconds: float) -> None:
-        with self._stopping_if_interrupted():
+        with self.stopping_if_interrupted():
             time.sleep(seconds)
 
     def clock_s(self) -> float:
@@ -132,6 +138,16 @@ class SerialLink:
             return ""
         return reply
 
+    @contextmanager
+    def stopping_if_interrupted(self) -> Iterator[None]:
+        """Each wait has its own, so that the stop goes out before any caller tidies up."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            with suppress(OSError):
+                self._port.write(b"stop\n")
+            raise
+
     def _greet(self) -> list[str]:
         """What the board had to say unasked, without any replies meant for an earlier program."""
         self.write(_CLEAN_SLATE)
@@ -158,15 +174,6 @@ class SerialLink:
         if silent_s > self._ask_after_s and not self._asked:
             self.write(b"?")
             self._questions_out, self._asked = self._questions_out + 1, True
-
-    @contextmanager
-    def _stopping_if_interrupted(self) -> Iterator[None]:
-        try:
-            yield
-        except KeyboardInterrupt:
-            with suppress(OSError):
-                self._port.write(b"stop\n")
-            raise
 
     def _no_reply(self, way_out: str) -> Failure:
         return Failure(f"No reply from {self._port.port} in {self._timeout_s:g} s: {way_out}")

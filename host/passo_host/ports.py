@@ -1,6 +1,7 @@
 """Finding a board's serial port, and opening it."""
 
 import errno
+import re
 import sys
 from contextlib import suppress
 
@@ -35,7 +36,7 @@ def open_port(name: str | None, timeout_s: float) -> serial.Serial:
         )
         if _LINES_MOVE_APART:
             _open_without_reset(port)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, KeyError, re.error) as error:  # the last three from a bad URL
         raise Failure(_why_not_open(name, error)) from None
     return port
 

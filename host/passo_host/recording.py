@@ -1,7 +1,8 @@
-"""`send --log`: the axis sampled as it moves, into a CSV file and a plot."""
+"""`send --log`: the axis sampled as it moves, into a CSV file."""
 
 import csv
 import math
+import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -27,13 +28,13 @@ class Recording:
 
     def __init__(self, link: Link, path: Path) -> None:
         if path.suffix.lower() != ".csv":
-            raise BadInput(f"--log takes a name that ends in .csv, such as {path.stem}.csv")
+            raise BadInput("--log takes a name that ends in .csv, such as move.csv")
         self.path, self.plot_path = path, path.with_suffix(".png")
-        with writing(path):  # find out before anything moves
-            path.open("a").close()
+        for output in (self.path, self.plot_path):  # find out before anything moves
+            _require_writable(output)
         self.samples: list[Sample] = []
+        self.sent: list[tuple[float, str]] = []  # each line, and when
         self._link = link
-        self._sent: list[tuple[float, str]] = []
         self._coupled = False
         self._began_s = link.clock_s()
 
@@ -43,7 +44,7 @@ class Recording:
         for line in lines:
             if self.samples or line.strip().lower() not in (b"stop", b"!"):  # those cannot wait
                 yield from self._sample()
-            self._sent.append((self._now_s(), line.decode("ascii", "replace")))
+            self.sent.append((self._now_s(), line.decode("ascii", "replace")))
             yield from self._link.exchange(line)
         yield from self._sample()
         ended_s = self._now_s()
@@ -54,8 +55,6 @@ class Recording:
     def save(self) -> None:
         with writing(self.path), self.path.open("w", newline="", encoding="ascii") as file:
             csv.writer(file).writerows([Sample._fields, *self.samples])
-        with writing(self.plot_path):
-            _draw(self.plot_path, self.samples, self._sent)
 
     def _now_s(self) -> float:
         return round(self._link.clock_s() - self._began_s, 4)
@@ -86,7 +85,7 @@ class Recording:
         position_mm, speed, rpm = (float(values.get(name, 0)) for name in Sample._fields[1:4])
         if status:
             self._coupled = "synced" in status
-        elif self.samples:
+        elif self.samples:  # the answer to `?` gives its speeds no sign
             last = self.samples[-1]
             moved_mm = round(position_mm - last.position_mm, 3)
             speed = math.copysign(speed, moved_mm or last.speed_mm_min)
@@ -95,38 +94,10 @@ class Recording:
         self.samples.append(Sample(self._now_s(), position_mm, speed or 0.0, rpm or 0.0, lag_mm))
 
 
-def _draw(path: Path, samples: list[Sample], sent: list[tuple[float, str]]) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(9, 8), layout="constrained")
-    panels = figure.subplots(4, sharex=True)
-    labels = ("Position, mm", "Speed, mm/min", "Spindle, rpm", "Lag, mm")
-    times_s = [sample.time_s for sample in samples]
-    for column, (axes, label) in enumerate(zip(panels, labels, strict=True), 1):
-        values = [math.nan if sample[column] is None else sample[column] for sample in samples]
-        axes.plot(times_s, values, linewidth=1)
-        axes.set(ylabel=label)
-        axes.grid(alpha=0.3)
-        for at_s, _ in sent:
-            axes.axvline(at_s, color="grey", linewidth=0.6, linestyle=":")
-    lag = panels[-1]
-    lag.set(xlabel="Time, s")
-    if all(sample.lag_mm is None for sample in samples):
-        note = "No lag was reported: it is measured while coupled to the spindle"
-        lag.text(0.5, 0.5, note, transform=lag.transAxes, ha="center", color="grey")
-        lag.set(yticks=[])
-    top = panels[0]
-    for at_s, label in _grouped(sent, max(times_s, default=0) / 25):
-        place = {"transform": top.get_xaxis_transform(), "rotation_mode": "anchor"}
-        top.text(at_s, 1.03, label, rotation=25, fontsize=8, parse_math=False, **place)
-    figure.savefig(path, dpi=110)
-
-
-def _grouped(sent: list[tuple[float, str]], least_gap_s: float) -> list[tuple[float, str]]:
-    """Lines sent close together share one label."""
-    groups: list[tuple[float, list[str]]] = []
-    for at_s, line in sent:
-        if not groups or at_s - groups[-1][0] > least_gap_s:
-            groups.append((at_s, []))
-        groups[-1][1].append("".join(char for char in line if " " <= char <= "~"))
-    return [(at_s, "; ".join(lines)[:36]) for at_s, lines in groups]
+def _require_writable(path: Path) -> None:
+    """Leaves an old file as it is, and no new one."""
+    with writing(path):
+        is_new = not os.path.lexists(path)
+        path.open("a").close()
+        if is_new:
+            path.unlink()

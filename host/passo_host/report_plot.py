@@ -13,7 +13,7 @@ from passo.mechanics.sliding_nut import SlidingNut
 from passo.mechanics.torque_figures import Torques
 from passo.settings.schema import lookup
 from passo_host.axis_file import AxisFile
-from passo_host.errors import BadInput
+from passo_host.plot_file import save_plot
 from passo_host.report import Report
 
 _LIMIT, _LOAD, _OTHER = "tab:blue", "tab:orange", "0.6"
@@ -22,23 +22,21 @@ _USUAL_SPAN_MM = 1000
 
 def draw(path: Path, axis: AxisFile, report: Report, title: str) -> None:
     figure = Figure(figsize=(15, 5.4), layout="constrained")
-    figure.suptitle(title, parse_math=False)
-    motor, nut, shaft = figure.subplots(1, 3)
-    _torque(motor, axis, report)
-    sliding = axis.limits.drivetrain.nut
-    if isinstance(sliding, SlidingNut):
-        _pv(nut, sliding, report)
+    # A file's name may hold bytes that are no text, and the font engine takes only text.
+    figure.suptitle(title.encode(errors="replace").decode(), parse_math=False)
+    left, middle, right = figure.subplots(1, 3)
+    _torque(left, axis, report)
+    nut = axis.limits.drivetrain.nut
+    if isinstance(nut, SlidingNut):
+        _pv(middle, nut, report)
     else:
-        _life(nut, axis, report)
-    _critical_speed(shaft, axis, report)
-    for axes in (motor, nut, shaft):
+        _life(middle, axis, report)
+    _critical_speed(right, axis, report)
+    for axes in figure.axes:
         if axes.get_legend_handles_labels()[0]:
             axes.grid(alpha=0.3)
             axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False)
-    try:
-        figure.savefig(path, dpi=100, format=path.suffix[1:] or "png")
-    except (OSError, ValueError, RuntimeError) as problem:
-        raise BadInput(f"The plot cannot be written to {path}: {problem}") from None
+    save_plot(figure, path, dpi=100)
 
 
 def _torque(axes: Axes, axis: AxisFile, report: Report) -> None:
@@ -95,12 +93,12 @@ def _critical_speed(axes: Axes, axis: AxisFile, report: Report) -> None:
     axes.set(title="Critical speed against span", xlabel="Span, mm", ylabel="Allowed, screw rpm")
     own_mm = axis.limits.drivetrain.screw.span_mm
     spans_mm = np.linspace(0.4, 2.5) * (own_mm or _USUAL_SPAN_MM)
-    for ends, dashes in zip(
-        lookup("screw.ends").kind.describe().split(" or "), (":", "-.", "--", "-"), strict=True
-    ):
+    all_ends = lookup("screw.ends").kind.describe().split(" or ")
+    for ends, dashes in zip(all_ends, (":", "-.", "--", "-"), strict=True):
         screw = Screw(axis.settings.with_value("screw.ends", ends))
         rpms = []
-        for screw.span_mm in spans_mm:
+        for span_mm in spans_mm:
+            screw.span_mm = span_mm
             rpms.append(screw.allowed_whip_rpm())
         if ends == axis.settings["screw.ends"]:
             _allowed(axes, spans_mm, np.array(rpms), f"{ends} (yours)")

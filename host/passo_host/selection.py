@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from passo.mechanics.limits import Limits
-from passo.settings.board import Board, Wiring
+from passo.settings.board import Board
 from passo.settings.values import Settings
 from passo_host import advice
 from passo_host.axis_file import axis_of, blaming, read_axis
-from passo_host.catalogue.expansion import expand
+from passo_host.catalogue.expansion import describes_a_thread, expand
 from passo_host.catalogue.parts import Part, all_parts
 from passo_host.errors import BadInput
 from passo_host.layout import figure, table
@@ -16,7 +15,6 @@ from passo_host.report import Report, figures
 from passo_host.resources import load_board
 
 _MOUNTING_KEYS = ("screw.span", "screw.length", "screw.ends", "screw.hand")
-_THREAD_KEYS = ("screw.kind", "screw.diameter", "screw.lead")
 _SLACK = 0.999  # so that a part is not slower than itself by rounding
 
 
@@ -39,9 +37,9 @@ def select(source: str | Path, speed_mm_min: float | None, limit: int) -> Report
 
 def _present_speed_mm_min(settings: Settings, board: Board) -> float:
     """What the file's own screw can do, if it has one that the board would run."""
-    if not all(key in settings for key in _THREAD_KEYS):
+    if not describes_a_thread(settings):
         return 0
-    limits = Limits(settings, Wiring(settings, board).max_step_hz)
+    limits = axis_of("", settings, board, []).limits
     return 0 if limits.problems or limits.unchecked else limits.max_speed_mm_min
 
 

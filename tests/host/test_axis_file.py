@@ -60,7 +60,7 @@ def test_values_as_people_type_them(tmp_path, line, key, value):
     assert float(load(tmp_path, text).settings[key]) == pytest.approx(value)
 
 
-@pytest.mark.parametrize("typed", ["1,500", '"1,500"', "1 500", '500"', '"500', ""])
+@pytest.mark.parametrize("typed", ["1,500", '"1,500"', "1 500", '500"', '"500', "", "500\u00b9"])
 def test_what_would_be_a_guess_is_refused_by_its_line(tmp_path, typed):
     with pytest.raises(BadInput, match=r"axis.toml:9: screw.span: "):
         load(tmp_path, CLEAN.replace("= 500", f"= {typed}"))
@@ -98,7 +98,8 @@ def test_all_problems_are_reported_together_with_their_lines(tmp_path):
     [
         (b"#" * 1_000_001, "1 MB"),
         (b"\x89PNG\r\n\x1a\n\0", "TOML"),
-        (b"a = " + b"[" * 5000, "TOML"),
+        (b"a = " + b"[" * 1500, "TOML"),
+        (b"a." * 400_000 + b"b = 1", ":1: this line is far too long"),
         (b"", "screw.kind"),
         (CLEAN.replace("= 500", "= nan"), "not a number"),
         (CLEAN.replace("pico", "uno"), "uno"),
@@ -110,6 +111,7 @@ def test_all_problems_are_reported_together_with_their_lines(tmp_path):
         "huge",
         "binary",
         "nested",
+        "dotted",
         "empty",
         "nan",
         "board",
@@ -130,3 +132,33 @@ def test_bad_values_pins_and_missing_keys_come_in_one_report(tmp_path):
         load(tmp_path, broken)
     for cause in ("screw.lead: ", "axis.min: ", "both GP2", "no free GP25", "screw.diameter"):
         assert cause in str(refusal.value)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
+def test_lines_are_numbered_as_in_an_editor(tmp_path, ending):
+    with pytest.raises(BadInput, match=r":17: 'load.mas'"):
+        load(tmp_path, CLEAN.replace("mass =", "mas =").replace("\n", ending))
+
+
+@pytest.mark.parametrize(
+    ("good", "bad"),
+    [
+        ("0.45]]", "0.45]"),
+        ("[0, 2.4]", "[0, 340 oz.in]"),
+        ("[0, 2.4]", "[0, .4]"),
+        ("[600, 1.3]", "\n  [600, .3]"),
+    ],
+)
+def test_a_broken_list_is_shown_a_sound_one(tmp_path, good, bad):
+    with pytest.raises(BadInput, match=r"^[^\n]*:2\d: the list here.*against \[\[0, 0.9\][^\n]*$"):
+        load(tmp_path, CLEAN.replace(good, bad))
+
+
+def test_a_file_hides_the_preset_of_its_name_and_a_folder_does_not(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "press").mkdir()
+    (tmp_path / "fast-servo").write_text(CLEAN)
+    leads = [
+        load_axis(name).settings.texts["screw.lead"] for name in ("press", "Press", "fast-servo")
+    ]
+    assert leads == ["6", "6", "16tpi"]

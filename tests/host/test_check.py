@@ -1,9 +1,14 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 from pytest import approx
 
+from passo_host.errors import BadInput
+from passo_host.plot_file import save_plot
 from passo_host.report import sizing
 from passo_host.report_plot import draw
 from passo_host.report_text import as_text
@@ -69,6 +74,7 @@ def test_thread_speeds_need_no_encoder():
     assert {"pitch": "1.25", "max_spindle_rpm": 1063} in threads
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(
     ("preset", "changes"),
     [
@@ -83,12 +89,46 @@ def test_any_machine_can_be_told_and_drawn(tmp_path, preset, changes):
     axis = axis_with(preset, **changes)
     report = sizing(axis)
     json.dumps(report, allow_nan=False)
-    draw(tmp_path / "plot.png", axis, report, as_text("$a^$", report).splitlines()[0])
+    draw(tmp_path / "plot.png", axis, report, as_text("$a^$ \u65cb\udcff", report).splitlines()[0])
     picture = imread(tmp_path / "plot.png")
     blue = picture[..., 2] - picture[..., 0] > 0.5
     assert blue[:, 2 * blue.shape[1] // 3 :].sum() > 300  # the shaft's limit is always known
 
 
-def test_a_plot_that_cannot_be_written_is_status_2(tmp_path):
-    result = passo("check", "press", "--plot", tmp_path / "absent" / "plot.png")
-    assert result.returncode == 2 and "cannot be written" in result.stderr
+@pytest.mark.parametrize(
+    ("name", "way_out"), [("absent/plot.png", "can be written"), ("axis.toml", "give a .png")]
+)
+def test_a_plot_that_cannot_be_written_is_refused_and_harms_nothing(tmp_path, name, way_out):
+    (tmp_path / "axis.toml").write_text("precious")
+    with pytest.raises(BadInput, match=way_out):
+        save_plot(Figure(figsize=(1, 1)), tmp_path / name)
+    assert (tmp_path / "axis.toml").read_text() == "precious"
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"nut__length": 5}, "nut.length is ignored"),
+        ({"nut__area": None, "nut__length": 5, "nut__rated_thrust": 900}, "nut.length is ignored"),
+        ({"motor__holding_torque": 0.4}, "motor.holding_torque is ignored"),
+        ({"driver__model": "tb6600", "driver__dir_setup": None}, "driver.pulse is shorter"),
+    ],
+)
+def test_a_presets_key_that_hides_a_new_one_is_pointed_out(changes, warning):
+    (only,) = sizing(axis_with(**changes))["warnings"]
+    assert only.startswith(warning)
+
+
+def test_a_driver_may_be_given_more_time_than_it_needs():
+    assert sizing(axis_with(driver__model="a4988"))["warnings"] == []
+
+
+def test_the_manuals_examples_are_true(tmp_path):
+    page = (Path(__file__).parents[2] / "docs/sizing.md").read_text("utf-8")
+    examples = re.findall(r"^\$ passo (.*?)\n(.*?)^(?:\.\.\.|```)", page, re.M | re.S)
+    assert len(examples) == 2
+    for command, output in examples:
+        assert passo(*command.split()).stdout.startswith(output)
+    (tmp_path / "axis.toml").write_text(re.search(r"```toml(.*?)```", page, re.S)[1])
+    report = json.loads(passo("check", tmp_path / "axis.toml", "--json").stdout)
+    assert report["ok"] and [field for field in report if f"`{field}`" not in page] == []

@@ -12,6 +12,7 @@ import serial
 
 from passo_host import install, ports
 from passo_host.errors import Failure
+from passo_host.link import ask, open_link
 from tests.host.command import passo
 from tests.lathe import Lathe
 
@@ -51,6 +52,24 @@ def test_a_wait_may_outlast_the_timeout_and_a_stray_half_line_does_no_harm():
         result = passo("send", "--port", port, "--timeout", 1, "jog -2 60", "wait")
     assert (result.returncode, result.stdout) == (0, "ok\nok\n")
     assert lathe.machine.carriage_mm == pytest.approx(-2, abs=2e-4)
+
+
+def test_ctrl_c_between_lines_stops_the_axis_too():
+    """As in `passo console | tee log`, which mostly waits for the keyboard."""
+    lathe = Lathe()
+    with port_to(board(lathe)) as port:
+        with pytest.raises(KeyboardInterrupt), open_link(port, None, 30) as link:
+            ask(link, "move 900 60")
+            raise KeyboardInterrupt
+        assert "state=move" not in passo("send", "--port", port, "status").stdout
+    lathe.run(0.1)
+    lathe.assert_stays_still()
+
+
+@pytest.mark.parametrize("url", ["nonesuch://", "loop://?x=1", "hwgrep://("])
+def test_a_url_that_pyserial_cannot_read_gets_a_sentence(url):
+    with pytest.raises(Failure, match="check the name"):
+        ports.open_port(url, 1)
 
 
 def test_nothing_is_typed_into_pythons_prompt():

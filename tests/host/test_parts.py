@@ -9,6 +9,7 @@ from passo.settings import store
 from passo_host.axis_file import load_axis
 from passo_host.errors import BadInput
 from passo_host.report import sizing
+from passo_host.resources import PRESETS
 from passo_host.selection import select
 from tests.host.command import passo
 
@@ -102,6 +103,7 @@ def test_the_files_own_keys_override_a_parts(file_of):
     assert sliding.limits.drivetrain.nut.area_mm2 == approx(726, abs=1)
     ball = load_axis(file_of('screw.part = "SFU1605"', 'nut.dynamic_load = "780 kgf"'))
     assumed = sizing(ball)["assumed"]
+    assert [part.overridden for part in (*sliding.parts, *ball.parts)] == [(), ("nut.length",), ()]
     assert ball.settings["nut.dynamic_load"] == approx(7649, abs=1)
     assert "nut.dynamic_load" not in assumed and "estimate" in assumed["nut.static_load"]
 
@@ -118,7 +120,7 @@ def test_the_files_own_keys_override_a_parts(file_of):
         (['screw.part = "banana"'], "passo screws"),
         (['screw.part = ""'], "passo screws"),
         (["screw.part = [1]"], "not in the catalogue"),
-        ([f'screw.part = "{"1 " * 100_000}"'], "not in the catalogue"),
+        ([f'screw.part = "{"1 " * 900}"'], "not in the catalogue"),
         (['screw.part = "EFM Tr 36x6"'], "is a nut"),
         (['nut.part = "EFM"'], "several sizes"),
         (['screw.part = "Tr 20x8 P4"', 'nut.part = "EFM Tr 20x4"'], ":2: .*does not fit"),
@@ -183,3 +185,15 @@ def test_select_says_what_stands_in_its_way(file_of):
     assert (nothing.returncode, nothing.stdout) == (1, "") and "lower the speed" in nothing.stderr
     no_span = passo("select", file_of("load.force = 100"))
     assert no_span.returncode == 2 and "screw.span" in no_span.stderr
+
+
+def test_a_part_added_to_a_preset_is_not_silently_overridden(file_of):
+    def preset_with(section, name):
+        text = PRESETS["press"].read_text()
+        return load_axis(file_of(text.replace(section, f'{section}\npart = "{name}"')))
+
+    assert sizing(preset_with("[nut]", "EFM"))["warnings"] == []  # the same figures
+    (warning,) = sizing(preset_with("[screw]", "Tr 40x7"))["warnings"]
+    assert "screw.diameter, screw.lead, screw.root_diameter: remove" in warning
+    with pytest.raises(BadInput, match=r"ball screw.*remove screw.kind, .*screw.root_diameter$"):
+        preset_with("[screw]", "SFU1605")

@@ -62,7 +62,9 @@ def test_lag_is_logged_when_the_board_reports_it(tmp_path):
     assert columns(tmp_path / "run.csv")["lag_mm"] == [-0.004]
 
 
-@pytest.mark.parametrize("name", ["axis.toml", "no/such/folder.csv"])
+@pytest.mark.parametrize("name", ["axis.toml", "no/such/folder.csv", "taken.csv"])
 def test_a_log_that_cannot_be_kept_is_refused_before_anything_is_sent(tmp_path, name):
+    (tmp_path / "taken.png").mkdir()
     result = passo("send", *ON_SIM, "--log", tmp_path / name, "move 1")
-    assert (result.returncode, result.stdout, list(tmp_path.iterdir())) == (2, "", [])
+    assert (result.returncode, result.stdout) == (2, "")
+    assert [path.name for path in tmp_path.iterdir()] == ["taken.png"]

@@ -1,6 +1,8 @@
 """`init`, `push` and `pull`."""
 
 import itertools
+import os
+import shlex
 import tomllib
 
 import pytest
@@ -127,3 +129,10 @@ def test_pull_overwrites_only_when_asked(tmp_path):
     assert passo("pull", *on_press).stdout == path.read_text()
     assert passo("pull", path, "--force", "--port", "sim").returncode == 1  # a blank board
     assert load_axis(path).settings.texts == PRESS
+
+
+@pytest.mark.skipif(os.name == "nt", reason="its shells quote in other ways")
+@pytest.mark.parametrize("name", ["my lathe.toml", "Al's $5.toml", "-a.toml"])
+def test_the_next_step_that_init_gives_can_be_pasted(tmp_path, name):
+    step = passo("init", f"--output={name}", cwd=tmp_path).stdout.splitlines()[1]
+    assert ": OK" in passo(*shlex.split(step)[1:], cwd=tmp_path).stdout

@@ -20,8 +20,8 @@ class Torques:
         if isinstance(nut, BallNut):
             self.running_nm = steady_nm
             # From rest, the balls' friction is doubled.
-            again_nm = ideal_nm / nut.practical_efficiency * nut.loss * nut.efficiency
-            self.breakaway_nm = steady_nm + again_nm + nut.preload_torque_nm
+            friction_nm = ideal_nm / nut.practical_efficiency * nut.loss * nut.efficiency
+            self.breakaway_nm = steady_nm + friction_nm + nut.preload_torque_nm
         else:
             efficiency = forward_efficiency(tan(train.screw.lead_angle_rad), nut.running_friction)
             self.running_nm = ideal_nm / efficiency / nut.bearing_efficiency + drag_nm
@@ -30,10 +30,10 @@ class Torques:
 
         # At the motor.
         worm = RunningWorm(train.worm, screw_rpm) if train.worm else None
-        through = worm.efficiency if worm else 1
-        self.motor_nm = steady_nm / train.motor_turns_per_turn / through
-        self.power_w = steady_nm / through * screw_rpm * pi / 30
-        idle_nm = (nut.torque_nm(0) + drag_nm) / through
+        worm_efficiency = worm.efficiency if worm else 1
+        self.motor_nm = steady_nm / train.motor_turns_per_turn / worm_efficiency
+        self.power_w = steady_nm / worm_efficiency * screw_rpm * pi / 30
+        idle_nm = (nut.torque_nm(0) + drag_nm) / worm_efficiency
         driving_back_nm = self.holding_nm * (worm.back_efficiency if worm else 1)
         self._braking_nm = (idle_nm + driving_back_nm) / train.motor_turns_per_turn
 

@@ -25,7 +25,7 @@ def nut_named(name: str, screw: Part | None, given: Settings) -> list[Part]:
         made_for = ", ".join(dict.fromkeys((nut.screw or nut).name for nut in nuts))
         raise BadInput(f"{quoted(name)} does not fit this screw: it is made for {made_for}")
     nut = fitting[0]
-    if _describes_a_thread(thread):
+    if describes_a_thread(thread):
         own = {key: text for key, text in nut.settings.items() if key.startswith("nut.")}
         return [replace(nut, settings=own)]
     if not all(_fits(other, Settings((nut.screw or nut).settings)) for other in fitting):
@@ -37,29 +37,50 @@ def nut_named(name: str, screw: Part | None, given: Settings) -> list[Part]:
 
 def expand(given: Settings, parts: list[Part]) -> tuple[Settings, list[Part]]:
     """The settings with the parts' numbers, and each part cut down to those that were used."""
-    texts, used = dict(given.texts), []
-    for part in parts:
-        offered = dict(part.settings)
-        estimated = part.estimated
-        if any(key in given for key in _NUT_SIZE_KEYS):
-            offered = {key: offered[key] for key in offered if key not in _NUT_SIZE_KEYS}
-        if "screw.length" in offered and not {"screw.span", "screw.length"} & set(given.texts):
-            offered["screw.span"] = offered["screw.length"]  # the bearings are no further apart
-            estimated += ("screw.span",)
-        offered = {key: text for key, text in offered.items() if key not in given}
-        if float(offered.get("screw.length", "inf")) < (given["screw.span"] or 0):
-            del offered["screw.length"]  # the file's span overrides the order code's length
-        texts |= offered
-        estimated = tuple(key for key in estimated if key in offered)
-        used.append(replace(part, settings=offered, estimated=estimated))
+    used = [_under(given, part) for part in parts]
+    texts = dict(given.texts)
+    for part in used:
+        texts |= part.settings
     return Settings(texts), used
 
 
-def _describes_a_thread(settings: Settings) -> bool:
+def describes_a_thread(settings: Settings) -> bool:
     return all(key in settings for key in _THREAD_KEYS[:3])
+
+
+def _under(given: Settings, part: Part) -> Part:
+    offered, estimated = dict(part.settings), part.estimated
+    overridden = _overridden(given, part)
+    if "screw.kind" in overridden and offered["screw.kind"] == "ball":
+        raise BadInput(
+            f"{part.name} is a ball screw, and this file describes another: remove "
+            + ", ".join(key for key in given.texts if key in offered)
+        )
+    if any(key in given for key in _NUT_SIZE_KEYS):
+        offered = {key: offered[key] for key in offered if key not in _NUT_SIZE_KEYS}
+    if "screw.length" in offered and not {"screw.span", "screw.length"} & set(given.texts):
+        offered["screw.span"] = offered["screw.length"]  # the bearings are no further apart
+        estimated += ("screw.span",)
+    offered = {key: text for key, text in offered.items() if key not in given}
+    if float(offered.get("screw.length", "inf")) < (given["screw.span"] or 0):
+        del offered["screw.length"]  # the file's span overrides the order code's length
+    estimated = tuple(key for key in estimated if key in offered)
+    return replace(part, settings=offered, estimated=estimated, overridden=overridden)
+
+
+def _overridden(given: Settings, part: Part) -> tuple[str, ...]:
+    """The file's keys that contradict the maker. To improve on an estimate is no contradiction."""
+    vouched = {key: text for key, text in part.settings.items() if key not in part.estimated}
+
+    def contradicts(key: str) -> bool:
+        if key in vouched:
+            return given[key] != Settings({key: vouched[key]})[key]
+        return key in _NUT_SIZE_KEYS and any(size in vouched for size in _NUT_SIZE_KEYS)
+
+    return tuple(filter(contradicts, given.texts))
 
 
 def _fits(nut: Part, thread: Settings) -> bool:
     made_for = Settings((nut.screw or nut).settings)
-    keys = _THREAD_KEYS if _describes_a_thread(thread) else set(_THREAD_KEYS) & set(thread.texts)
+    keys = _THREAD_KEYS if describes_a_thread(thread) else set(_THREAD_KEYS) & set(thread.texts)
     return all(thread[key] == made_for[key] for key in keys)

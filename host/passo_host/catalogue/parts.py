@@ -27,6 +27,7 @@ class Part:
     accuracy_um: float | None = None  # of the lead, over 300 mm
     runout_mm: dict[int, float] = field(default_factory=dict)  # by the shaft's length, at most
     right_hand_only: bool = False
+    overridden: tuple[str, ...] = ()  # in an axis file: the maker's figures that it contradicts
 
 
 def rows(file_name: str) -> list[dict[str, str]]:

@@ -6,11 +6,10 @@ from typing import Annotated
 import typer
 
 from passo_host.axis_file import load_axis
-from passo_host.cli.app import AXIS_HELP, TIMEOUT_S, Timeout, app
+from passo_host.cli.options import AXIS_HELP, TIMEOUT_S, Timeout
 from passo_host.errors import BadInput, writing
 
 
-@app.command()
 def build(
     axis: Annotated[str, typer.Option(help=AXIS_HELP)],
     output: Annotated[
@@ -47,7 +46,6 @@ def build(
     print(f"To install it, {machine.board.facts['micropython']['install']}")
 
 
-@app.command()
 def flash(
     axis: Annotated[
         str | None, typer.Option(help=f"{AXIS_HELP} Without it, the board keeps its settings.")

@@ -5,14 +5,11 @@ from typing import Annotated
 
 import typer
 
-from passo_host.cli.app import app
 
-
-@app.command()
 def demo(
     plot: Annotated[Path, typer.Option(help="Where to write the plot.")] = Path("passo-demo.png"),
 ) -> None:
     """Cut a thread on the simulated mini-lathe, and measure it."""
     from passo_host.demo import run_demo
 
-    run_demo(plot, print)
+    run_demo(plot if plot.suffix else Path(f"{plot}.png"), print)

@@ -6,11 +6,10 @@ from typing import Annotated
 
 import typer
 
-from passo_host.cli.app import TIMEOUT_S, Port, SimulatedAxis, Timeout, app
+from passo_host.cli.options import TIMEOUT_S, Port, SimulatedAxis, Timeout
 from passo_host.errors import Failure
 
 
-@app.command()
 def run(
     file: Annotated[Path, typer.Argument(metavar="FILE.nc", help="G-code, with this axis as Z.")],
     port: Port = None,

@@ -1,17 +1,19 @@
 """The commands that start an axis file, and move its settings to and from a board."""
 
+import os
+import shlex
+import subprocess
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from passo_host.axis_file import load_axis
-from passo_host.cli.app import AXIS_HELP, TIMEOUT_S, Force, Port, SimulatedAxis, Timeout, app
+from passo_host.cli.options import AXIS_HELP, TIMEOUT_S, Force, Port, SimulatedAxis, Timeout
 from passo_host.errors import BadInput, Failure
 from passo_host.resources import BOARDS, PRESETS, board_name, load_board
 
 
-@app.command()
 def init(
     preset: Annotated[str, typer.Argument(help=f"One of {', '.join(PRESETS)}.")] = "mini-lathe",
     board: Annotated[str | None, typer.Option(help=f"One of {', '.join(BOARDS)}.")] = None,
@@ -25,16 +27,19 @@ def init(
 
     source = PRESETS.get(preset.lower())
     if not source:
-        raise BadInput(f"'{preset}' is not a preset: give {' or '.join(PRESETS)}")
+        raise BadInput(
+            f"'{preset}' is not a preset: give {' or '.join(PRESETS)}, and name the file with -o"
+        )
     texts = load_axis(source).settings.texts
     if board:
         texts = texts | {"board": load_board(board_name(board)).name}
     title = source.read_text("utf-8").partition("\n")[0].lstrip("# ")
     write_axis_file(output, as_toml(title, texts), force)
-    print(f"Wrote {output}. Make it match your machine, then: passo flash --axis {output}")
+    name = _as_typed(output)
+    print(f"Wrote {output}. Make it match your machine, then:")
+    print(f"  passo check {name}\n  passo flash --axis {name}")
 
 
-@app.command()
 def push(
     file: Annotated[str, typer.Argument(help=AXIS_HELP)],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show the changes.")] = False,
@@ -56,7 +61,6 @@ def push(
             sync.push(link, machine.settings.texts, print)
 
 
-@app.command()
 def pull(
     file: Annotated[Path | None, typer.Argument(help="Without it, they are printed.")] = None,
     force: Force = False,
@@ -81,6 +85,12 @@ def pull(
     else:
         write_axis_file(file, document, force)
         print(f"Wrote {file}")
+
+
+def _as_typed(path: Path) -> str:
+    """For a command that the user will paste into a shell."""
+    name = os.path.join(os.curdir, path) if str(path).startswith("-") else str(path)
+    return subprocess.list2cmdline([name]) if os.name == "nt" else shlex.quote(name)
 
 
 def _holds(file: Path, texts: dict[str, str]) -> bool:

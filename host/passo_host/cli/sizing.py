@@ -12,7 +12,7 @@ from passo.settings import units
 from passo.settings.schema import lookup
 from passo_host.axis_file import blaming, load_axis
 from passo_host.axis_text import with_decimal_point
-from passo_host.cli.app import AXIS_HELP, app
+from passo_host.cli.options import AXIS_HELP
 from passo_host.errors import BadInput, Failure
 
 _MAX_RPM = 1_000_000
@@ -22,7 +22,6 @@ File = Annotated[str, typer.Argument(help=AXIS_HELP)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print it for a program.")]
 
 
-@app.command()
 def check(
     file: File,
     rpm: Annotated[float | None, typer.Option(help="Check at this screw speed.")] = None,
@@ -47,7 +46,6 @@ def check(
         raise typer.Exit(Failure.exit_status)
 
 
-@app.command()
 def screws(
     text: Annotated[list[str] | None, typer.Argument(help="Part of a name, or a kind.")] = None,
     as_json: AsJson = False,
@@ -60,7 +58,6 @@ def screws(
     print(json.dumps(described, indent=2) if as_json else listing.as_text(parts))
 
 
-@app.command()
 def select(
     file: File,
     speed: Annotated[
@@ -85,7 +82,6 @@ def select(
         print(selection.as_text(found))
 
 
-@app.command()
 def gears(
     pitch: Annotated[str, typer.Argument(help="To cut: 1.25, 13tpi, 0.5mod or 32dp.")],
     lead: Annotated[str, typer.Option(help="Of the lead screw: 3 or 16tpi.")],

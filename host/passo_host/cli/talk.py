@@ -5,19 +5,22 @@ import sys
 from collections.abc import Iterable
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from passo_host.axis_file import load_axis
-from passo_host.cli.app import AXIS_HELP, TIMEOUT_S, Port, SimulatedAxis, Timeout, app
+from passo_host.cli.options import AXIS_HELP, TIMEOUT_S, Port, SimulatedAxis, Timeout
 from passo_host.errors import BadInput, Failure
 from passo_host.protocol import is_trouble
+from passo_host.text_file import lines_as_they_come
+
+if TYPE_CHECKING:
+    from passo_host.link import Link
 
 _MAX_LOG_S = 3600
 
 
-@app.command()
 def send(
     lines: Annotated[list[str], typer.Argument(help="Console lines, each in quotes.")],
     log: Annotated[
@@ -34,25 +37,17 @@ def send(
 ) -> None:
     """Send console lines, and print the replies as they come."""
     from passo_host.link import open_link
-    from passo_host.recording import Recording
 
     if log_for is not None and not (log and 0 <= log_for <= _MAX_LOG_S):
         raise BadInput(f"--log-for takes 0 to {_MAX_LOG_S} seconds, and needs --log FILE.csv")
     parts = [part for text in lines for part in os.fsencode(text).splitlines() or [b""]]
     with open_link(port, axis, timeout) as link:
-        if not log:
-            _print_replies(reply for line in parts for reply in link.exchange(line))
-            return
-        recording = Recording(link, log)
-        try:
-            _print_replies(recording.run(parts, log_for))
-        finally:  # a run that went wrong is the one to look at
-            if recording.samples:
-                recording.save()
-                print(f"Wrote {recording.path} and {recording.plot_path}", file=sys.stderr)
+        if log:
+            _send_and_record(link, parts, log, log_for)
+        else:
+            _send(link, parts)
 
 
-@app.command()
 def console(
     port: Port = None,
     axis: SimulatedAxis = None,
@@ -76,9 +71,8 @@ def console(
         return
 
     if not at_terminal:
-        lines = (part for text in sys.stdin.buffer for part in text.splitlines())
         with open_link(port, axis, timeout) as link:
-            _print_replies(reply for line in lines for reply in link.exchange(line))
+            _send(link, lines_as_they_come(sys.stdin.buffer))
         return
 
     from passo_host.terminal import Terminal
@@ -92,7 +86,6 @@ def console(
         Terminal(stack.enter_context(closing(open_serial_link(port, axis, timeout)))).run()
 
 
-@app.command()
 def sim(
     axis: Annotated[
         str | None, typer.Option(help=f"{AXIS_HELP} Without it, a blank board on the mini-lathe.")
@@ -110,6 +103,25 @@ def sim(
         print(outlet.name, flush=True)
         print(f"Try passo console --port {outlet.name}. Ctrl-C ends this", file=sys.stderr)
         bench.serve()
+
+
+def _send(link: "Link", lines: Iterable[bytes]) -> None:
+    _print_replies(reply for line in lines for reply in link.exchange(line))
+
+
+def _send_and_record(link: "Link", lines: list[bytes], log: Path, then_s: float | None) -> None:
+    from passo_host.recording import Recording
+
+    recording = Recording(link, log)
+    try:
+        _print_replies(recording.run(lines, then_s))
+    finally:  # a run that went wrong is the one to look at
+        if recording.samples:
+            recording.save()
+            from passo_host.recording_plot import draw  # slow, so only once the log is safe
+
+            draw(recording.plot_path, recording.samples, recording.sent)
+            print(f"Wrote {recording.path} and {recording.plot_path}", file=sys.stderr)
 
 
 def _print_replies(replies: Iterable[str]) -> None:
