@@ -1,36 +1,61 @@
-"""A simulated cut, hours long, past the wraps of its counters: python -m bench.long_run [HOURS]"""
+"""A simulated day in the shop, past the wrap of each counter: python -m bench.long_run [HOURS]
 
-import math
-import random
+The simulator would take hours over it. So the firmware runs on MicroPython's unix port, with
+its tick compiled for x86-64 and called in every slot, and bench/day/ is the machine around it.
+
+That has no motor, backlash or switches. It cannot show a tick that interrupts the foreground
+in mid-pass, a single-precision float, or an integer that only a 32-bit chip would allocate.
+"""
+
+import json
+import shutil
+import subprocess
 import sys
-from fractions import Fraction
+import tempfile
+from pathlib import Path
 
-from tests.lathe import Lathe
+from bench.narrowing import with_32_bit_words
+from passo.settings import board, store
+from passo_host.inliner import inline_viper_calls
+from passo_host.resources import FIRMWARE_PACKAGE
+from tests.lathe import axis_with
 
-_STEPS_PER_COUNT = Fraction(254, 325)  # 13 TPI on this machine
+_HEAP = "1M"  # it has to compile the source, with pointers twice the size of a board's
 
 
-def main() -> None:
-    hours = float(sys.argv[1]) if sys.argv[1:] else 24
-    lathe = Lathe("fast-servo", motor__steps_per_rev=40000)
-    lathe.machine.ramps = None
-    lathe.do("sim ripple 1", "thread 13tpi")
-    speeds = random.Random(0)
-    while lathe.machine.now_s < 3600 * hours:
-        rpm = speeds.randrange(3200, 3400)
-        lathe.do(f"sim spindle {rpm}", "sim wait 59")
-        assert abs(int(lathe.ask("status")["spindle_rpm"]) / rpm - 1) < 0.02
-    lathe.do("sim spindle 0", "wait")
+def run_day(hours: float) -> int:
+    """Prints how it goes. Gives 0 if all went well."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        _write_firmware(folder)
+        _write_machine(folder)
+        shutil.copytree(Path(__file__).with_name("day"), folder / "bench/day")
+        micropython = [sys.executable, "-m", "micropython_unix", "-X", f"heapsize={_HEAP}"]
+        script = f"from bench.day.jobs import work; work({hours})"
+        return subprocess.run([*micropython, "-c", script], cwd=folder, check=False).returncode
 
-    machine, counts = lathe.machine, lathe.machine.spindle.count()
-    assert machine.steps == math.floor(Fraction(1, 2) - _STEPS_PER_COUNT * counts)
-    assert machine.stepper.slipped_steps == 0
-    lathe.assert_position_is_true()
-    print(
-        f"{machine.now_s / 3600:.2f} simulated hours, {counts / 2**30:.2f} laps of the encoder's "
-        f"counter and {-machine.steps / 2**30:.2f} of the steps': at rest on the exact step"
-    )
+
+def _write_firmware(folder: Path) -> None:
+    for source in FIRMWARE_PACKAGE.rglob("*.py"):
+        path = source.relative_to(FIRMWARE_PACKAGE.parent)
+        module = ".".join(path.with_suffix("").parts).removesuffix(".__init__")
+        text = with_32_bit_words(inline_viper_calls(source.read_text("utf-8"), module))
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_text(text, "utf-8")
+
+
+def _write_machine(folder: Path) -> None:
+    """A step is a micrometre, and the screw has no ends: a lap of the counter is a kilometre."""
+    axis = axis_with("fast-servo", motor__steps_per_rev=10000, pins__index=10, pins__estop=11)
+    figures = {
+        "counts_per_turn": 4 * axis.settings["spindle.encoder_lines"],
+        "max_step_hz": axis.limits.max_speed_mm_min * 1000 / 60,
+        "max_steps_per_s2": axis.limits.max_accel_mm_s2 * 1000,
+    }
+    (folder / "machine.json").write_text(json.dumps(figures))
+    (folder / board.FILE_NAME).write_text(json.dumps(axis.board.facts))
+    (folder / store.FILE_NAME).write_bytes(store.encode(axis.settings))
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(run_day(float(sys.argv[1]) if sys.argv[1:] else 24))

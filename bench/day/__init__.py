@@ -1,0 +1,1 @@
+"""What bench/long_run.py runs under MicroPython, around the firmware."""
