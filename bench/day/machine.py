@@ -41,6 +41,7 @@ class Machine:
         self._helix = (0, 0, 0)
         self._worst_miss = 0
         self._queue = words(_SIZE)
+        self._breach = ""  # of the drivers' contract; an exception loses its text on a locked heap
 
     def connect(self, tick: object, least_step_cycles: int) -> None:
         self._tick = tick
@@ -71,9 +72,12 @@ class Machine:
         queue = ptr32(self._queue)
         is_positive = 1 if direction > 0 else 0
         if steps:
-            assert is_positive == queue[_IS_POSITIVE]  # DIR changes only in an empty slot
-            assert steps > 0 and first_cycle >= 0 and last_cycle < 1 << _SLOT_BITS
-            assert last_cycle - first_cycle >= (steps - 1) * queue[_LEAST_STEP_CYCLES] - 1
+            if is_positive != queue[_IS_POSITIVE]:
+                self._breach = "DIR changed in a slot with steps"
+            if steps < 0 or first_cycle < 0 or last_cycle >= 1 << _SLOT_BITS:
+                self._breach = "steps outside their slot"
+            if last_cycle - first_cycle < (steps - 1) * queue[_LEAST_STEP_CYCLES] - 1:
+                self._breach = "steps too close for their pulses"
         queue[_FILLED] += 1
         queue[_IS_POSITIVE] = is_positive
         queue[_STEPS] = steps
@@ -86,6 +90,7 @@ class Machine:
             self._run(slots)
         finally:
             micropython.heap_unlock()
+        assert not self._breach, self._breach
 
     @micropython.viper
     def _run(self, slots: int):
@@ -119,7 +124,8 @@ class Machine:
             turned = speed + ((speed * swing) >> 25)
 
             # The queued slot plays. The helix is gauged just after its last step, or at its end.
-            assert queue[_FILLED] == 1
+            if queue[_FILLED] != 1:
+                self._breach = "a tick did not queue one slot"
             queue[_FILLED] = 0
             pulses += queue[_STEPS]
             step += queue[_STEPS] if queue[_IS_POSITIVE] else 0 - queue[_STEPS]
