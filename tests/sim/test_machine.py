@@ -29,6 +29,11 @@ def test_the_machine_stays_as_built_when_the_board_is_told_otherwise(lathe):
     assert lathe.machine.carriage_mm == pytest.approx(1, abs=1e-3)
 
 
+def test_a_carriage_that_starts_beyond_a_switch_is_on_it():
+    lathe = Lathe(axis__min=5, pins__limit_min=10)
+    assert "ALARM:1" in lathe.greeting + lathe.send("sim wait 0.05")
+
+
 @micropython.viper
 def mean(a: int, b: int, c: int) -> int:
     total = a + b
@@ -45,6 +50,20 @@ def test_overflow_in_a_viper_function_is_caught(arguments, bits):
     assert mean(1, 2, 3) == 3
     with pytest.raises(OverflowError, match=f"{bits} bits"):
         mean(*arguments)
+
+
+@micropython.viper
+def shifted(a: int, bits: int) -> int:
+    return int(a << bits) >> (1 + 1)
+
+
+def test_the_check_is_right_at_the_very_ends_of_a_word():
+    check_function(shifted)
+    assert shifted(-(2**30), 1) == -(2**29)
+    assert shifted(2**30 - 1, 1) == 2**29 - 1
+    for arguments in ((2**29, 2), (-(2**29) - 1, 2), (-(2**30) - 1, 0)):
+        with pytest.raises(OverflowError):
+            shifted(*arguments)
 
 
 @pytest.mark.parametrize(

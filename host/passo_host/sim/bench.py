@@ -41,7 +41,7 @@ class Bench:
         if not by_watchdog:
             self.machine.panel.power_on()
         self._front_ends = FrontEnds(self.hardware)
-        self.console: Console | None = self._front_ends.console
+        self.console: Console | None = self._front_ends.console  # None once left for the REPL
         self.console.boot()
 
     def run(self, seconds: float) -> None:
@@ -87,7 +87,7 @@ class Bench:
             self._give_up_if_hopeless(hardware, self.machine.now_s - sent_s)
 
     def close(self) -> None:
-        pass
+        """As a Link must, though there is nothing to let go of."""
 
     def _open_hardware(self, by_watchdog: bool) -> SimHardware:
         hardware = SimHardware(self.board, self.machine, self.flash, self.wire)

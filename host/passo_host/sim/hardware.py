@@ -12,6 +12,7 @@ from passo_host.sim.tm1638 import Tm1638
 
 _SLOTS_PER_PASS = 4  # of the foreground's loop
 _WATCHDOG_S = 2
+_MOTOR_WIRING = ("step_pin", "dir_pin", "enable_pin", "energised_level")
 
 
 class WatchdogBite(BaseException):
@@ -68,9 +69,12 @@ class SimHardware:
         self.ticks_to_miss = 0
         self._wiring: Wiring | None = None
         self._tick: Tick | None = None
-        self._count_sign = self._count_at_start = self._encoder_turns = self._late_cycles = 0
-        self._queued: tuple[int, int, int] | None = None
-        self._starved = False
+        self._drives_motor = False  # it has been told the pins that the motor is really on
+        self._count_sign = 0  # 0 if it has been told the wrong pins for the encoder
+        self._count_at_start = self._encoder_turns = 0
+        self._tick_cycle = 0  # of its slot, at which the present tick came
+        self._queued: tuple[int, int, int] | None = None  # DIR's level, pulses, the last's cycle
+        self._starved = False  # a slot has gone by with nothing queued
         self._dir_level = 0
         self._booted_at_s = machine.now_s
         self._fed_at_s: float | None = None
@@ -94,6 +98,7 @@ class SimHardware:
         self._encoder_turns = self.machine.spindle.encoder_turns()
         self._wiring, self._tick, self._queued = wiring, tick, None
         true = self.machine.wiring
+        self._drives_motor = all(getattr(wiring, x) == getattr(true, x) for x in _MOTOR_WIRING)
         signs = {
             (true.leading_pin, true.trailing_pin): 1,
             (true.trailing_pin, true.leading_pin): -1,
@@ -105,14 +110,16 @@ class SimHardware:
         assert self._wiring
         level = self._wiring.positive_level ^ (direction < 0)
         on_time, self._starved = not self._starved, False
-        steps *= on_time
-        assert not steps or level == self._dir_level, "DIR changed in a slot with steps"
-        assert not steps or 0 <= first_cycle <= last_cycle < SLOT_CYCLES
-        least_span_cycles = (steps - 1) * 2 * self._wiring.pulse_cycles - 1
-        assert last_cycle - first_cycle >= least_span_cycles, "steps too close for their pulses"
+        if not on_time:
+            steps = 0
+        if steps:
+            assert level == self._dir_level, "DIR changed in a slot with steps"
+            assert 0 <= first_cycle <= last_cycle < SLOT_CYCLES
+            least_span_cycles = (steps - 1) * 2 * self._wiring.pulse_cycles - 1
+            assert last_cycle - first_cycle >= least_span_cycles, "steps too close for their pulses"
         self._queued = (level, steps, last_cycle)
         self._dir_level = level
-        return self._late_cycles if on_time else -1
+        return self._tick_cycle if on_time else -1
 
     def energise(self, on: bool) -> None:
         self.energised = on
@@ -152,33 +159,26 @@ class SimHardware:
             self._starved = True
         level, pulses, last_cycle = self._queued or (0, 0, 0)
         self._queued = None
-        wired_right = not pulses or (wiring is not None and _drives(wiring, machine.wiring))
+        energised = self.energised and (self._drives_motor or not pulses)
         braked = not self.outputs.get("brake", "brake" not in machine.wiring.outputs)
-        machine.run_slot(level, pulses, last_cycle, self.energised and wired_right, braked)
+        machine.run_slot(level, pulses, last_cycle, energised, braked)
         if self.ticks_to_miss:
             self.ticks_to_miss -= 1
         elif self._tick and wiring:
-            self._late_cycles = self.late_cycles()
-            ago_s = SLOT_S * (1 - self._late_cycles / SLOT_CYCLES)
+            self._tick_cycle = self.late_cycles()
+            ago_s = SLOT_S * (1 - self._tick_cycle / SLOT_CYCLES)
             count = self._count_sign * (machine.spindle.count(ago_s) - self._count_at_start)
-            self._tick(count % WRAP, self._late_cycles, self._inputs(wiring, ago_s))
+            self._tick(count % WRAP, self._tick_cycle, self._read_inputs(wiring, ago_s))
 
-    def _inputs(self, wiring: Wiring, ago_s: float) -> int:
+    def _read_inputs(self, wiring: Wiring, ago_s: float) -> int:
         """Whichever pin the board is told that a switch is on, there it is."""
         inputs = 0
         for role in wiring.inputs:
             if role == "index":
-                before, self._encoder_turns = (
-                    self._encoder_turns,
-                    self.machine.spindle.encoder_turns(ago_s),
-                )
-                if self._encoder_turns != before and role not in self.machine.open_circuits:
+                turns = self.machine.spindle.encoder_turns(ago_s)
+                if turns != self._encoder_turns and role not in self.machine.open_circuits:
                     inputs |= INDEX_INPUT
+                self._encoder_turns = turns
             elif self.machine.is_high(role):
                 inputs |= self.input_mask(role, wiring)
         return inputs
-
-
-def _drives(told: Wiring, true: Wiring) -> bool:
-    names = ("step_pin", "dir_pin", "enable_pin", "energised_level")
-    return all(getattr(told, name) == getattr(true, name) for name in names)

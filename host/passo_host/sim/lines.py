@@ -14,9 +14,11 @@ if TYPE_CHECKING:
 
 _MAX_WAIT_S = 3600
 _MAX_SPINDLE_RPM = 30000
-_NOTICE_S = "0.06"  # for the board to see a switch change, and say so
-_TAP_S = "0.1"
-_CLICK_S = "0.05"
+_NOTICE_S = 0.06  # for the board to see a switch change, and say so
+_SETTLE_S = 0.2  # for it to see that the spindle is at rest
+_REDRAW_S = 0.11  # for the panel's display to catch up
+_CLICK_S = 0.05
+_LISTEN_S = 0.1  # how often what the board says is passed on during a wait
 _USAGE = (
     "send sim and then spindle RPM (SECONDS), turn TURNS, ripple PERCENT, miscount COUNTS, "
     "wait SECONDS, show, power-cycle, key NAME (SECONDS), wheel CLICKS, panel, or on or off "
@@ -37,22 +39,27 @@ def work_machine(bench: "Bench", words: list[str]) -> Iterator[str]:
         yield "ok"
 
 
-def _wait(bench: "Bench", seconds: str) -> Iterator[str]:
-    end_s = bench.machine.now_s + _number(seconds, 0, _MAX_WAIT_S)
+def _pass_time(bench: "Bench", seconds: float) -> Iterator[str]:
+    end_s = bench.machine.now_s + seconds
     while bench.machine.now_s < end_s:
-        bench.run(min(end_s - bench.machine.now_s, 0.1))
+        bench.run(min(end_s - bench.machine.now_s, _LISTEN_S))
         yield from bench.heard()
+
+
+def _wait(bench: "Bench", seconds: str) -> Iterator[str]:
+    return _pass_time(bench, _number(seconds, 0, _MAX_WAIT_S))
 
 
 def _spindle(bench: "Bench", rpm: str, seconds: str = "1") -> Iterator[str]:
     speed_rpm = _number(rpm, -_MAX_SPINDLE_RPM, _MAX_SPINDLE_RPM)
-    bench.machine.spindle.ramp(speed_rpm, _number(seconds, 0, _MAX_WAIT_S))
-    return _wait(bench, seconds)
+    ramp_s = _number(seconds, 0, _MAX_WAIT_S)
+    bench.machine.spindle.ramp(speed_rpm, ramp_s)
+    return _pass_time(bench, ramp_s)
 
 
 def _turn(bench: "Bench", turns: str) -> Iterator[str]:
     seconds = bench.machine.spindle.turn_by_hand(_number(turns, -1000, 1000))
-    return _wait(bench, f"{seconds + 0.2:.3f}")
+    return _pass_time(bench, seconds + _SETTLE_S)
 
 
 def _ripple(bench: "Bench", percent: str) -> Iterator[str]:
@@ -62,34 +69,36 @@ def _ripple(bench: "Bench", percent: str) -> Iterator[str]:
 
 def _miscount(bench: "Bench", counts: str) -> Iterator[str]:
     bench.machine.spindle.miscounts += round(_number(counts, -100000, 100000))
-    return _wait(bench, _NOTICE_S)
+    return _pass_time(bench, _NOTICE_S)
 
 
 def _switch(role: str) -> Callable[["Bench", str], Iterator[str]]:
     def throw(bench: "Bench", state: str) -> Iterator[str]:
         if state not in ("on", "off"):
             raise Refused(BAD_USAGE, "A switch is on or off: give one of those")
-        circuits = bench.machine.open_circuits
-        circuits.add(role) if state == "on" else circuits.discard(role)
+        if state == "on":
+            bench.machine.open_circuits.add(role)
+        else:
+            bench.machine.open_circuits.discard(role)
         if bench.console and f"pins.{role}" not in bench.console.controller.live:
             yield f"[MSG:The board cannot see this switch until pins.{role} is set]"
-        yield from _wait(bench, _NOTICE_S)
+        yield from _pass_time(bench, _NOTICE_S)
 
     return throw
 
 
-def _key(bench: "Bench", name: str, seconds: str = _TAP_S) -> Iterator[str]:
+def _key(bench: "Bench", name: str, seconds: str = "0.1") -> Iterator[str]:
     _require_fitted(bench, "panel_dio")
     if name not in KEYS:
         raise Refused(BAD_USAGE, f"{quoted(name)} is not a key: give one of {', '.join(KEYS)}")
-    _number(seconds, 0, _MAX_WAIT_S)
-    yield from _wait(bench, _NOTICE_S)  # a key that is down at power-on does not count
+    held_s = _number(seconds, 0, _MAX_WAIT_S)
+    yield from _pass_time(bench, _NOTICE_S)  # a key that is down at power-on does not count
     bench.machine.panel.pressed.add(name)
     try:
-        yield from _wait(bench, seconds)
+        yield from _pass_time(bench, held_s)
     finally:
         bench.machine.panel.pressed.discard(name)
-    yield from _wait(bench, _NOTICE_S)
+    yield from _pass_time(bench, _NOTICE_S)
 
 
 def _wheel(bench: "Bench", clicks: str) -> Iterator[str]:
@@ -97,12 +106,12 @@ def _wheel(bench: "Bench", clicks: str) -> Iterator[str]:
     count = round(_number(clicks, -1000, 1000))
     for _ in range(abs(count)):
         bench.machine.handwheel_edges += 2 if count > 0 else -2
-        yield from _wait(bench, _CLICK_S)
+        yield from _pass_time(bench, _CLICK_S)
 
 
 def _panel(bench: "Bench") -> Iterator[str]:
     _require_fitted(bench, "panel_dio")
-    yield from _wait(bench, "0.11")  # for the display to catch up
+    yield from _pass_time(bench, _REDRAW_S)
     panel = bench.machine.panel
     yield f"[PANEL:digits={panel.text().replace(' ', '_')} lamps={','.join(panel.lamps())}]"
 
@@ -114,7 +123,7 @@ def _require_fitted(bench: "Bench", role: str) -> None:
 
 def _power_cycle(bench: "Bench") -> Iterator[str]:
     bench.power_cycle()
-    return _wait(bench, _NOTICE_S)
+    return _pass_time(bench, _NOTICE_S)
 
 
 def _show(bench: "Bench") -> Iterator[str]:

@@ -49,7 +49,7 @@ class Machine:
         self.marks: list[Mark] | None = None  # give it a list to have each slot's last step
         self.ramps: list[tuple[float, float]] | None = None  # likewise, for (screw rpm, mm/s2)
         self._metered = (0.0, 0.0)  # the last edge that the meter took: when, and where
-        self._metered_speed: tuple[float, float] | None = None
+        self._metered_speed: tuple[float, float] | None = None  # when, and steps a second
 
     @property
     def carriage_mm(self) -> float:
@@ -57,25 +57,22 @@ class Machine:
 
     def is_high(self, role: str) -> bool:
         """The level of a switch's wire."""
-        carriage = self.carriage
-        return role in self.open_circuits or (
-            carriage.at_min_switch
-            if role == "limit_min"
-            else role == "limit_max" and carriage.at_max_switch
-        )
+        return role in self.open_circuits or role == self.carriage.on_switch
 
     def run_slot(
         self, dir_level: int, pulses: int, last_cycle: int, energised: bool, braked: bool
     ) -> None:
+        """The driver gets `pulses` in this slot, the last of them at `last_cycle`."""
         self.now_s += SLOT_S
         self.spindle.turn_for(SLOT_S)
         direction = 1 if dir_level == self.wiring.positive_level else -1
         steps = direction * pulses
         self.steps += steps
         self.pulses += pulses
+        ago_slots = 1 - last_cycle / SLOT_CYCLES
         lost_before = self.stepper.lost_steps
         if energised and not braked and "driver_alarm" not in self.open_circuits:
-            self.stepper.turn(steps, 1 - last_cycle / SLOT_CYCLES)
+            self.stepper.turn(steps, ago_slots)
         else:
             self.stepper.hang_limp(steps)
         made = steps - (self.stepper.lost_steps - lost_before)
@@ -85,10 +82,10 @@ class Machine:
             self.dropped |= self._was_held and not energised
         self._was_held = energised or braked
         if pulses:
-            ago_s = SLOT_S * (1 - last_cycle / SLOT_CYCLES)
+            ago_s = SLOT_S * ago_slots
             self._meter(self.now_s - ago_s, self.steps - direction / 2)
             if self.marks is not None:
-                edge_mm = self.carriage_mm - direction / 2 * self.carriage.mm_per_step
+                edge_mm = self.carriage.mm - direction / 2 * self.carriage.mm_per_step
                 self.marks.append(Mark(self.now_s - ago_s, self.spindle.rev_ago(ago_s), edge_mm))
 
     def forget_speed(self) -> None:

@@ -12,7 +12,8 @@ class Spindle:
         self.rpm = 0.0
         self.ripple = 0.0  # the share by which the speed swings, once in each turn
         self._from_rpm = self._to_rpm = 0.0
-        self._ramp_s = self._ramped_s = 0.0
+        self._ramp_s = 0.0
+        self._ramped_s = 0.0  # since the ramp, or the turn by hand, began
         self._hand: tuple[float, float, float] | None = None  # from where, how far, how long
 
     def ramp(self, rpm: float, seconds: float) -> None:
@@ -35,7 +36,7 @@ class Spindle:
             self.rev, self.rpm = rev, 60 * (rev - self.rev) / seconds
             return
         self._ramped_s += seconds / 2
-        self.rpm = self._mean_rpm()
+        self.rpm = self._mean_rpm()  # half-way through
         self._ramped_s += seconds / 2
         if self.ripple:
             self.rpm *= 1 + self.ripple * math.sin(math.tau * self.rev)
@@ -46,6 +47,7 @@ class Spindle:
         return self.rev - self.rpm / 60 * seconds
 
     def count(self, seconds_ago: float = 0) -> int:
+        """It starts half-way between two edges."""
         return math.floor(self.rev_ago(seconds_ago) * self._counts_per_turn + 0.5) + self.miscounts
 
     def encoder_turns(self, seconds_ago: float = 0) -> int:

@@ -9,6 +9,7 @@ from passo.motion.scales import SLOT_S
 _FULL_STEPS_PER_REV = 200
 _DAMPING_RATIO = 0.7
 _SETTLED_SLOTS = 300
+_CURVE_LEEWAY = 0.99  # so that a motor run right at the end of its curve does not fall off it
 
 
 class Stepper:
@@ -21,7 +22,8 @@ class Stepper:
         self._steady_nm = train.steady_torque_nm
         self._accel_per_nm = steps_per_rev / math.tau * SLOT_S**2 / train.felt_inertia_kg_m2
         self._rpm_per_speed = 60 / SLOT_S / steps_per_rev
-        self._lag = self._speed = self._mean_speed = 0.0
+        self._lag = 0.0  # of the rotor behind the field
+        self._speed = self._mean_speed = 0.0  # of the rotor
         self._field_speed, self._since_step = 0.0, math.inf
         # The spring gives its all at one full step. A very light rotor gets a longer one,
         # or it would ring faster than a slot can follow.
@@ -47,12 +49,14 @@ class Stepper:
             self._lag = self._speed = self._mean_speed = 0.0
             return
         self._mean_speed += (self._speed - self._mean_speed) / 8  # the curve is not for ripple
-        torque_nm = self._motor.torque_nm(0.99 * abs(self._mean_speed) * self._rpm_per_speed)
-        spare = (torque_nm - self._steady_nm) * self._accel_per_nm
+        rpm = _CURVE_LEEWAY * abs(self._mean_speed) * self._rpm_per_speed
+        spare = (self._motor.torque_nm(rpm) - self._steady_nm) * self._accel_per_nm
         pull = self._stiffness * self._lag + self._damping * (self._field_speed - self._speed)
-        if spare > 0:
-            self._speed += max(-spare, min(spare, pull))
-        else:
+        if abs(pull) < spare:
+            self._speed += pull
+        elif spare > 0:
+            self._speed += math.copysign(spare, pull)
+        else:  # the load is more than it can turn, and drags it to a stand
             self._speed -= math.copysign(min(-spare, abs(self._speed)), self._speed)
         self._lag += steps - self._speed
         while abs(self._lag) > 2 * self._reach + 1:  # over the top, and into the next tooth

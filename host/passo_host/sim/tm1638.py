@@ -47,8 +47,12 @@ class Tm1638:
             self._begin_command()
         elif level != self._clock:
             self._clock = level
-            if not self._strobe:
-                self._rise() if level else self._fall()
+            if self._strobe:
+                return
+            if level:
+                self._rise()
+            else:
+                self._fall()
 
     def data(self) -> int:
         """Either end can pull DIO low."""
@@ -64,6 +68,7 @@ class Tm1638:
         ]
 
     def text(self) -> str:
+        """Seven segments show a 5 and an S alike. It is read as an S within a word."""
         text = "".join(
             _GLYPHS.get(lit.rstrip("."), "?") + "." * lit.endswith(".") for lit in self.digits()
         )
@@ -95,7 +100,10 @@ class Tm1638:
         self._bits.append((self._data_in & self._data_out) ^ self._spike(1 / 2))
         if len(self._bits) == 8:
             byte, self._bits = sum(bit << at for at, bit in enumerate(self._bits)), []
-            self._store(byte) if self._has_command else self._obey(byte)
+            if self._has_command:
+                self._store(byte)
+            else:
+                self._obey(byte)
 
     def _obey(self, command: int) -> None:
         self._has_command = True

@@ -5,14 +5,17 @@ or leaves a function is allocated, which an interrupt may not do.
 """
 
 import ast
+import copy
 import functools
 import inspect
 import sys
 import textwrap
-from types import FunctionType
+from types import CodeType, FunctionType
 
 _WORD_BITS = 32
 _SMALL_INT_BITS = 31
+_SURELY_FITS = (1 << 30) - 1  # and is one digit of a CPython integer, which it compares quickest
+_CASTS = ("int", "ptr32")
 _CAN_OVERFLOW = (ast.Add, ast.Sub, ast.Mult, ast.LShift)
 
 
@@ -29,34 +32,48 @@ def check_firmware() -> None:
 
 
 def check_function(function: FunctionType) -> None:
-    tree = ast.parse(textwrap.dedent(inspect.getsource(function)))
-    definition = tree.body[0]
-    assert isinstance(definition, ast.FunctionDef)
-    definition.decorator_list = []
-    definition = _Checker(function.__globals__).visit(definition)
-    ast.increment_lineno(ast.fix_missing_locations(tree), function.__code__.co_firstlineno - 1)
-    scope: dict[str, FunctionType] = {}
-    exec(compile(tree, function.__code__.co_filename, "exec"), function.__globals__, scope)
-    function.__globals__["_overflow"] = _overflow
-    function.__code__ = scope[function.__name__].__code__
+    names, code = function.__globals__, function.__code__
+    constants = [(name, names[name]) for name in code.co_names if isinstance(names.get(name), int)]
+    names["_must_fit"] = _must_fit
+    function.__code__ = _with_checks(code, tuple(constants))
 
 
-def _overflow(value: int, bits: int) -> None:
-    raise OverflowError(f"{value} does not fit {bits} bits")
+@functools.cache
+def _with_checks(code: CodeType, constants: tuple[tuple[str, int], ...]) -> CodeType:
+    tree = ast.parse(textwrap.dedent(inspect.getsource(code)))
+    ast.fix_missing_locations(_Checker(dict(constants)).visit(tree))
+    ast.increment_lineno(tree, code.co_firstlineno - 1)
+    module = compile(tree, code.co_filename, "exec")
+    return next(x for x in module.co_consts if isinstance(x, CodeType))
+
+
+def _must_fit(value: int, bits: int) -> int:
+    if not -(1 << (bits - 1)) <= value < 1 << (bits - 1):
+        raise OverflowError(f"{value} does not fit {bits} bits")
+    return value
 
 
 def _checked(value: ast.expr, bits: int) -> ast.expr:
-    limit = 1 << (bits - 1)
-    check = f"_word if {-limit} <= (_word := ({ast.unparse(value)})) < {limit} else "
-    result = ast.parse(f"{check}_overflow(_word, {bits})", mode="eval").body
-    for node in ast.walk(result):
-        ast.copy_location(node, value)
-    return result
+    """_word if (_word := value) <= fits and _word >= -fits else _must_fit(_word, bits)"""
+    if isinstance(value, ast.Constant) and abs(_value_of(value)) <= _SURELY_FITS:
+        return value
+    word, stored = ast.Name("_word", ast.Load()), ast.Name("_word", ast.Store())
+    below = ast.Compare(ast.NamedExpr(stored, value), [ast.LtE()], [ast.Constant(_SURELY_FITS)])
+    above = ast.Compare(word, [ast.GtE()], [ast.Constant(-_SURELY_FITS)])
+    closer_look = ast.Call(ast.Name("_must_fit", ast.Load()), [word, ast.Constant(bits)], [])
+    check = ast.IfExp(ast.BoolOp(ast.And(), [below, above]), word, closer_look)
+    return ast.copy_location(check, value)
+
+
+def _value_of(node: ast.expr) -> int:
+    return eval(ast.unparse(node))
 
 
 class _Checker(ast.NodeTransformer):
-    def __init__(self, names: dict[str, object]) -> None:
-        self._names = names
+    """Besides the checks, it does what viper does: constants are folded, and casts are free."""
+
+    def __init__(self, constants: dict[str, int]) -> None:
+        self._constants = constants
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.FunctionDef:
         self.generic_visit(node)
@@ -72,13 +89,21 @@ class _Checker(ast.NodeTransformer):
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
         self.generic_visit(node)
+        if isinstance(node.left, ast.Constant) and isinstance(node.right, ast.Constant):
+            return ast.copy_location(ast.Constant(_must_fit(_value_of(node), _WORD_BITS)), node)
         return _checked(node, _WORD_BITS) if isinstance(node.op, _CAN_OVERFLOW) else node
 
     def visit_AugAssign(self, node: ast.AugAssign) -> ast.stmt:
-        before = ast.copy_location(ast.parse(ast.unparse(node.target), mode="eval").body, node)
+        before = copy.deepcopy(node.target)
+        before.ctx = ast.Load()
         value = ast.copy_location(ast.BinOp(before, node.op, node.value), node)
-        return ast.copy_location(ast.Assign([self.visit(node.target)], self.visit(value)), node)
+        return self.visit(ast.copy_location(ast.Assign([node.target], value), node))
+
+    def visit_Call(self, node: ast.Call) -> ast.expr:
+        self.generic_visit(node)
+        return node.args[0] if ast.unparse(node.func) in _CASTS else node
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
-        value = self._names.get(node.id)  # folded as MicroPython would, which is quicker too
-        return ast.copy_location(ast.Constant(value), node) if isinstance(value, int) else node
+        if node.id not in self._constants:
+            return node
+        return ast.copy_location(ast.Constant(self._constants[node.id]), node)
