@@ -5,6 +5,8 @@ import functools
 import subprocess
 import sys
 
+import hypothesis
+
 from passo.mechanics.limits import Limits
 from passo.settings.board import Wiring
 from passo_host.axis_file import load_axis
@@ -21,6 +23,12 @@ def axis_with(preset="mini-lathe", **changes):
         settings = settings.without(key) if value is None else settings.with_value(key, str(value))
     limits = Limits(settings, Wiring(settings, axis.board).max_step_hz)
     return dataclasses.replace(axis, settings=settings, limits=limits)
+
+
+def costly(examples, **more):
+    """Settings for a property test that is slow to run: few examples, except in the soak."""
+    is_quick = hypothesis.settings().derandomize
+    return hypothesis.settings(**more, **({"max_examples": examples} if is_quick else {}))
 
 
 def passo(*arguments, **options):

@@ -1,10 +1,9 @@
 """Random commands, spindle behaviour and faults, against what must always be true."""
 
-from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
-from tests.lathe import Lathe
+from tests.lathe import Lathe, costly
 
 END_MM = 6
 MACHINES = {
@@ -119,4 +118,4 @@ class Anything(RuleBasedStateMachine):
 
 
 TestAnything = Anything.TestCase
-TestAnything.settings = settings(stateful_step_count=40)
+TestAnything.settings = costly(examples=20, stateful_step_count=40)

@@ -20,7 +20,7 @@ def lathe():
 
 @pytest.fixture
 def cutting(lathe):
-    lathe.do("thread 1.25", "sim spindle 600")
+    lathe.do("thread 1.25", "sim spindle 600 0.3")
     assert lathe.hardware.outputs["spindle_ok"]
     return lathe
 
@@ -45,7 +45,7 @@ def test_each_fault_stops_the_axis_and_says_what_holds(cutting, line, code, caus
     assert not cutting.hardware.outputs["spindle_ok"]
     cutting.assert_stays_still("jog 1", "pass", "return", "~", line.replace(" on", " off"))
 
-    cutting.assert_stays_still("sim spindle 300", "clear")
+    cutting.assert_stays_still("sim spindle 300 0.2", "clear")
     assert cutting.hardware.outputs["spindle_ok"]
     if position == "holds":
         cutting.assert_position_is_true()

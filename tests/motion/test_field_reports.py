@@ -37,10 +37,10 @@ def test_coarse_pitches_on_an_8_tpi_screw_do_not_overflow(pitch):
 
 
 def test_nothing_happens_when_the_counters_wrap(lathe):
-    """They start at 0, so going back a turn puts the wrap ahead of a cut at speed."""
-    lathe.do("thread 1.25 left", "sim turn -8", "sim spindle 700")
+    """They start at 0, so going back three turns puts the wrap ahead of a cut at speed."""
+    lathe.do("thread 1.25 left", "sim turn -3", "sim spindle 700 0.3", "sim wait 0.05")
     assert lathe.machine.steps < 0
-    marks = lathe.marks_during("sim wait 0.5")
+    marks = lathe.marks_during("sim wait 0.2")
     assert lathe.machine.steps > 0
     assert max(map(abs, groove_errors_mm(marks, 1.25))) < 0.0005
     assert lathe.ask("status")["spindle_rpm"] == "700"
@@ -57,9 +57,9 @@ def test_8_tpi_at_800_rpm_is_refused_or_an_alarm_but_never_a_backlog(lathe):
 
 
 def test_passes_at_different_speeds_start_in_the_same_place(lathe):
-    lathe.do("stops 0 -6", "thread 1.25", "off")
+    lathe.do("stops 0 -5", "thread 1.25", "off")
     for rpm in (80, 900):
-        marks = lathe.marks_during(f"sim spindle {rpm}", "pass", "wait")
+        marks = lathe.marks_during(f"sim spindle {rpm} 0.2", "pass", "wait")
         at_3_mm = next(mark for mark in marks if mark.carriage_mm < -3)
         assert groove_errors_mm([at_3_mm], -1.25) == [approx(0, abs=0.0005)]
         lathe.do("return", "wait")
@@ -98,13 +98,13 @@ def test_after_a_restart_the_pitch_is_remembered_and_the_phase_is_said_to_be_los
 
 def test_a_feed_rod_beside_an_8_tpi_screw():
     lathe = Lathe(screw__lead="8tpi", drive__feed_rod="0.080 in")
-    lathe.do("move 3", "wait", "stops 5 -1")
-    assert "feed rod" in lathe.do("feed 0.004 in", "sim turn 20")[0]
-    assert lathe.machine.carriage_mm == approx(3 - 20 * 0.1016, abs=0.001)
+    lathe.do("move 3", "wait", "stops 5 2")
+    assert "feed rod" in lathe.do("feed 0.004 in", "sim turn 4")[0]
+    assert lathe.machine.carriage_mm == approx(3 - 4 * 0.1016, abs=0.001)
     lathe.do("sim spindle 500", "wait")
-    assert lathe.machine.carriage_mm == approx(-1, abs=0.0005)
-    assert "half nuts" in lathe.do("off", "move 2", "wait")[1]
     assert lathe.machine.carriage_mm == approx(2, abs=0.0005)
+    assert "half nuts" in lathe.do("off", "move -1", "wait")[1]
+    assert lathe.machine.carriage_mm == approx(-1, abs=0.0005)
 
 
 def test_a_slow_driver_gets_100_us_from_dir_to_a_step():
@@ -130,8 +130,8 @@ def test_a_move_stopped_while_taking_up_backlash():
 @pytest.mark.parametrize("cancel", ["stop", "\x18", "sim estop on"])
 def test_a_cycle_cancelled_at_the_shoulder_does_not_return(cancel):
     lathe = Lathe(pins__estop=10)
-    lathe.do("stops 0 -3", "thread 1", "sim spindle 300", "wait")
-    lathe.assert_stays_still(cancel, "sim estop off", "clear", "~", "sim spindle -300")
+    lathe.do("stops 0 -3", "thread 1", "sim spindle 300 0.2", "wait")
+    lathe.assert_stays_still(cancel, "sim estop off", "clear", "~", "sim spindle -300 0.3")
 
 
 def test_a_driver_alarm_is_read_and_cleared_and_the_position_marked_unknown():

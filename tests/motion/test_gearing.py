@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from passo.motion import helix
 from passo.ratio import Ratio
 from passo_host.protocol import fields
-from tests.lathe import Lathe, groove_errors_mm
+from tests.lathe import Lathe, costly, groove_errors_mm
 
 HALF = Fraction(1, 2)
 INCH = Fraction(254, 10)
@@ -25,6 +25,7 @@ teeth = st.tuples(st.integers(12, 127), st.integers(12, 127)).filter(
 )
 
 
+@costly(examples=20)
 @given(
     pitch=lengths(100, 6000),
     lead=lengths(1000, 6000),
@@ -60,6 +61,7 @@ def test_after_any_walk_the_axis_rests_on_the_exact_step(
     lathe.assert_within_limits()
 
 
+@costly(examples=12)
 @given(
     st.fractions(Fraction(-256), Fraction(256), max_denominator=2**29).filter(bool),
     st.integers(2**18, 2**20 - 1),
@@ -96,7 +98,8 @@ def test_the_reply(lathe):
     ],
 )
 def test_each_way_of_dialling_cuts_its_pitch_forward_and_back(lathe, line, mm_per_turn):
-    marks = lathe.marks_during(line, "sim spindle 300", "sim spindle -400", "sim spindle 0", "wait")
+    ramps = ("sim spindle 300 0.4", "sim spindle -400 0.9", "sim spindle 0 0.5")
+    marks = lathe.marks_during(line, *ramps, "wait")
     errors_mm = [mark.carriage_mm - mm_per_turn * mark.spindle_rev for mark in marks]
     assert max(map(abs, errors_mm)) < 0.0006
     assert len(marks) > 1000
@@ -115,7 +118,7 @@ def test_an_approximation_owns_up_to_its_error(lathe, pitch, true_mm):
 
 @pytest.mark.parametrize("rpm", [5, 60, 400, -700, 1060])
 def test_coupling_to_a_turning_spindle_joins_the_helix_without_overspeed(lathe, rpm):
-    lathe.do(f"sim spindle {rpm}")
+    lathe.do(f"sim spindle {rpm} 0.2")
     origin_mm = 1.25 * lathe.machine.spindle.rev
     lathe.do("thread 1.25", "sim wait 0.4")
     errors_mm = groove_errors_mm(lathe.marks_during("sim wait 0.3"), -1.25, origin_mm)
@@ -135,7 +138,7 @@ def test_a_late_tick_does_not_move_the_groove(lathe):
 @pytest.mark.parametrize("line", ["feed 0.5", "feed 0.5 reverse", "thread 1 left"])
 def test_coupling_at_speed_right_on_the_counters_wrap(line):
     lathe = Lathe(screw__lead_error="-10:0.01,10:-0.03")
-    lathe.do("sim spindle 600", line, "sim wait 0.4")
+    lathe.do("sim spindle 600 0.2", line, "sim wait 0.4")
     assert abs(lathe.machine.carriage_mm) > 1
     lathe.assert_within_limits()
 
@@ -149,7 +152,7 @@ def test_status_shows_the_lag_of_a_hard_start(lathe):
 
 
 def test_a_feed_can_be_changed_in_the_cut_but_a_pitch_cannot(lathe):
-    lathe.do("sim spindle 600", "feed 0.1", "sim wait 0.2", "feed 0.5", "sim wait 0.2")
+    lathe.do("sim spindle 600 0.2", "feed 0.1", "sim wait 0.2", "feed 0.5", "sim wait 0.2")
     first, *_, last = lathe.marks_during("sim wait 0.5")
     turns = last.spindle_rev - first.spindle_rev
     assert (last.carriage_mm - first.carriage_mm) / turns == pytest.approx(-0.5, abs=1e-4)
@@ -161,8 +164,8 @@ def test_a_feed_can_be_changed_in_the_cut_but_a_pitch_cannot(lathe):
 
 @pytest.mark.parametrize("key", ["spindle.invert", "driver.invert_dir"])
 def test_inverting_reverses_the_carriage(lathe, key):
-    lathe.do(f"set {key} true", "apply", "thread 1", "sim spindle 120", "sim spindle 0", "wait")
-    assert lathe.machine.carriage_mm == pytest.approx(2, abs=0.01)
+    lathe.do(f"set {key} true", "apply", "thread 1", "sim turn 0.5")
+    assert lathe.machine.carriage_mm == pytest.approx(0.5, abs=0.001)
 
 
 def test_an_axis_without_an_encoder_cannot_thread():

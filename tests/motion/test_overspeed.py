@@ -4,14 +4,14 @@ from tests.lathe import Lathe, groove_errors_mm
 
 
 def test_too_coarse_a_pitch_is_refused_with_a_speed_that_does(lathe):
-    lathe.do("sim spindle 400")
+    lathe.do("sim spindle 400 0.1", "sim wait 0.1")
     assert lathe.refused("thread 6", 43) == (
         "[MSG:6 mm at 400 rpm turns the screw at 1512 rpm. "
         "The nut's PV limit is 837: slow the spindle to 221 rpm]"
     )
     assert lathe.machine.pulses == 0
-    lathe.do("sim spindle 221", "thread 6", "sim wait 2")
-    assert lathe.machine.carriage_mm < -30
+    lathe.do("sim spindle 221 0.2", "sim wait 0.1", "thread 6", "sim wait 1")
+    assert lathe.machine.carriage_mm < -14
     lathe.assert_within_limits()
 
 
@@ -29,7 +29,7 @@ def test_a_run_up_gets_a_warning_then_a_controlled_stop_and_an_alarm(lathe, rpm,
     lathe.assert_within_limits()
 
     pulses = lathe.machine.pulses
-    lathe.do("sim spindle 100")
+    lathe.do("sim spindle 100 0.4")
     assert "Overspeed" in lathe.refused("thread 1.25", 9)
     lathe.refused("jog 1", 9)
     lathe.do("clear", "sim wait 0.5")

@@ -29,10 +29,12 @@ def worst_um(marks, pitch_mm=-1.25, origin_mm=0.0):
 @pytest.mark.parametrize("backlash_mm", [0, 0.15])
 def test_ten_passes_at_ten_speeds_lie_in_one_groove(backlash_mm):
     lathe = Lathe(axis__backlash=backlash_mm)
-    lathe.do("sim ripple 3", "stops 0 -10", "thread 1.25", "off")
+    lathe.do("sim ripple 3", "thread 1.25", "off")
     errors_mm = []
     for rpm in (60, 1000, 130, 890, 240, 770, 350, 660, 455, 540):
-        errors_mm += groove_errors_mm(cut(lathe, f"sim spindle {rpm}", "pass"), -1.25)
+        to_mm = -3 - rpm / 250  # over a turn of true pitch, besides the two ramps
+        lathe.do(f"stops 0 {to_mm:.2f}", f"sim spindle {rpm} 0.1")
+        errors_mm += groove_errors_mm(cut(lathe, "pass", to_mm=to_mm), -1.25)
         lathe.do("return", "wait")
     print(f"groove width {1000 * (max(errors_mm) - min(errors_mm)):.2f} um")
     assert max(errors_mm) - min(errors_mm) < 0.002
@@ -43,11 +45,12 @@ def test_ten_passes_at_ten_speeds_lie_in_one_groove(backlash_mm):
 def test_it_lands_on_the_stop_and_waits_while_the_spindle_turns_on(lathe, rpm):
     lathe.do("move -9", "wait", "stops 5 -10.5")
     lathe.machine.marks = marks = []
-    replies = lathe.do("thread 1.25", f"sim spindle {rpm}", "wait")
+    replies = lathe.do("thread 1.25", f"sim spindle {rpm} 0.3", "wait")
     assert "[MSG:At the stop, -10.5 mm]" in replies
     assert lathe.machine.steps == -31748
     assert min(mark.carriage_mm for mark in marks) > -10.5
-    lathe.assert_stays_still("sim wait 4", "sim spindle 0", f"sim spindle {rpm}")
+    past_next_groove = f"sim wait {0.5 + 60 / rpm}"
+    lathe.assert_stays_still(past_next_groove, "sim spindle 0 0.3", f"sim spindle {rpm} 0.3")
     assert lathe.ask("status")["at_stop"] == "1"
     lathe.assert_within_limits()
 
@@ -72,11 +75,11 @@ def test_the_groove_outlasts_stops_jogs_reversals_feeds_zeroing_and_an_alarm(lat
 
 
 def test_it_never_returns_by_itself_nor_from_mid_cut(lathe):
-    lathe.do("stops 0 -10", "thread 1.25", "sim spindle 200")
+    lathe.do("stops 0 -3", "thread 1.25", "sim spindle 200 0.2")
     assert "mid-cut" in lathe.refused("return", 8)
     lathe.do("wait")
     assert "return" in lathe.refused("pass", 8)
-    lathe.assert_stays_still("sim wait 2")
+    lathe.assert_stays_still("sim wait 1.2")
     lathe.do("return", "wait")
     assert lathe.machine.steps == 0
     lathe.assert_stays_still()
@@ -85,7 +88,7 @@ def test_it_never_returns_by_itself_nor_from_mid_cut(lathe):
 def test_a_pass_is_refused_if_the_spindle_is_too_fast_or_there_is_no_thread(lathe):
     lathe.refused("pass", 33)
     lathe.refused("return", 33)
-    lathe.do("thread 1.25", "off", "sim spindle 1100")
+    lathe.do("thread 1.25", "off", "sim spindle 1100 0.2")
     assert "1063" in lathe.refused("pass", 43)
 
 
@@ -96,8 +99,8 @@ def test_stops_cannot_be_changed_so_as_to_be_overshot_or_to_let_go(lathe):
     lathe.do("stops -20 none", "wait")
     assert "holding" in lathe.refused("stops off", 8)
     lathe.do("sim spindle 0", "sim wait 0.2")
-    lathe.assert_stays_still("stops 0 -30")
-    assert worst_um(cut(lathe, "sim spindle 200", to_mm=-30)) < 1
+    lathe.assert_stays_still("stops 0 -25")
+    assert worst_um(cut(lathe, "sim spindle 200", to_mm=-25)) < 1
 
 
 def test_stops_must_lie_within_the_travel():
@@ -110,7 +113,7 @@ def test_stops_must_lie_within_the_travel():
 def test_each_start_has_its_own_groove(lathe):
     lathe.do("stops 0 -10")
     assert lathe.ask("thread 1 starts 3")["lead"] == "3mm"
-    lathe.do("off", "sim spindle 200")
+    lathe.do("off", "sim spindle 200 0.1")
     lathe.refused("pass 4", 52)
     for start in (2, 1, 3):
         assert worst_um(cut(lathe, f"pass {start}"), -3, origin_mm=start - 1) < 1
@@ -120,7 +123,7 @@ def test_each_start_has_its_own_groove(lathe):
 def test_pickup_moves_the_helix_to_the_tool(lathe):
     lathe.do("stops 0 -10", "thread 1.25", "off", "sim turn 0.3", "move -4.321", "wait", "pickup")
     origin_mm = lathe.machine.carriage_mm + 1.25 * lathe.machine.spindle.rev
-    lathe.do("move 0", "wait", "sim spindle 300")
+    lathe.do("move 0", "wait", "sim spindle 300 0.1")
     assert "Stop the spindle" in lathe.refused("pickup", 8)
     assert worst_um(cut(lathe, "pass"), origin_mm=origin_mm) < 1
 
@@ -145,5 +148,5 @@ def test_resuming_a_pass_does_not_deepen_it(lathe):
 
 def test_a_lead_error_table_straightens_the_thread():
     lathe = Lathe(screw__lead_error="-20:-0.06,-5:0.01,0:0")
-    lathe.do("stops 0 -15", "thread 1.25", "off", "sim spindle 600")
+    lathe.do("stops 0 -15", "thread 1.25", "off", "sim spindle 600 0.2")
     assert worst_um(cut(lathe, "pass", to_mm=-15)) < 1
