@@ -3,8 +3,7 @@
 from passo.motion.gearing import Pitch
 from passo.motion.thread import Thread
 from passo.ratio import Ratio
-
-INCH_MM = Ratio(254, 10)
+from passo.settings.units import INCH_MM
 
 _THREAD_MM, _THREAD_TPI, _FEED_MM, _FEED_INCH = range(4)  # the modes; the odd ones are inch
 _NAMES = ("thrEAd", "tPI", "FEEd", "FEEd In")

@@ -1,11 +1,17 @@
-"""From readings of the keys, which noise may have touched, to presses that can be believed."""
+"""From readings that noise may have touched to presses and clicks that can be believed."""
 
+from passo.native import const
 from passo.panel.tm1638 import GARBLED
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 # From the left. Each key's lamp has the same bit.
 SET, LESS, MORE, LEFT, RIGHT, RETURN, PASS, STOP = 1, 2, 4, 8, 16, 32, 64, 128
 
-_SURE_READINGS = 6
+_SURE_READINGS = const(6)
+_EDGES_PER_CLICK = const(2)
 
 
 class Keypad:
@@ -34,3 +40,16 @@ class Keypad:
     def holds(self, key: int) -> bool:
         """Not once the readings stop saying so, as when the cable is pulled out."""
         return self._down == key and self._misses < _SURE_READINGS
+
+
+class Handwheel:
+    def __init__(self, count: "Callable[[], int]") -> None:
+        self._count = count
+        self._taken = count()
+
+    def clicks(self) -> int:
+        """Since the last call. Half a click waits, so a wheel that trembles gives none."""
+        edges = (self._count() - self._taken + 0x8000) % 0x10000 - 0x8000
+        clicks = int(edges / _EDGES_PER_CLICK)
+        self._taken = (self._taken + clicks * _EDGES_PER_CLICK) % 0x10000
+        return clicks

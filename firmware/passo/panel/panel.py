@@ -3,11 +3,12 @@
 from passo.errors import Refused
 from passo.motion.alarms import ABORTED
 from passo.motion.controller import Controller
+from passo.native import const
 from passo.panel import words
 from passo.panel.actions import Actions
 from passo.panel.dial import Dial
-from passo.panel.jogging import Handwheel, Jogging
-from passo.panel.keypad import LEFT, LESS, MORE, PASS, RETURN, RIGHT, SET, STOP, Keypad
+from passo.panel.jogging import Jogging
+from passo.panel.keypad import LEFT, LESS, MORE, PASS, RETURN, RIGHT, SET, STOP, Handwheel, Keypad
 from passo.panel.readout import Readout
 from passo.panel.tm1638 import Tm1638
 from passo.panel.words import Declined
@@ -18,16 +19,19 @@ if TYPE_CHECKING:
 
     from passo.motion.coupling import Coupling
 
-_SCAN_MS = 8
-_UNDECIDED_SCAN_MS = 4  # so that a short tap is not lost to a garbage collection
-_SHOW_MS = 100
-_WHEEL_MS = 40
-_HOLD_MS = 500
-_REPEAT_MS = 120
-_STILL_MS = 2000  # of keys, axis and spindle, before the dial is written to flash
+_SCAN_MS = const(8)
+_UNDECIDED_SCAN_MS = const(4)  # so that a short tap is not lost to a garbage collection
+_SHOW_MS = const(100)
+_WHEEL_MS = const(40)
+_HOLD_MS = const(500)
+_REPEAT_MS = const(120)
+_STILL_MS = const(2000)  # of keys, axis and spindle, before the dial is written to flash
 
 _WAYS = {LESS: -1, MORE: 1, LEFT: -1, RIGHT: 1}
-_NOT_OURS, _JOG, _OTHER = range(3)  # whose motion is under way
+# Whose motion is under way.
+_NOT_OURS = const(0)
+_OUR_JOG = const(1)
+_OUR_OTHER = const(2)
 
 
 class Panel:
@@ -46,8 +50,9 @@ class Panel:
             count = hardware.open_handwheel(pins["handwheel_a"], pins["handwheel_b"])
             self._wheel = Handwheel(count)
 
-        self._job: Iterator[None] | None = None
+        self._job: Iterator[None] | None = None  # ends once its motion has begun
         self._job_motion = self._motion = _NOT_OURS
+        self._errands = 0  # the axis's count when our motion began
         self._coupling: Coupling | None = None
         self._held = 0  # a key that repeats
         self._scan_at_ms = self._show_at_ms = self._wheel_at_ms = self._repeat_at_ms = 0
@@ -65,10 +70,12 @@ class Panel:
             if now_ms >= self._scan_at_ms:
                 self._read_keys(now_ms)
                 self._read_wheel(now_ms)
+            errands = self._axis.errands
             if self._job and next(self._job, True):
                 self._job = None
                 self._follow_axis()
-                self._motion = self._job_motion or self._motion
+                if self._axis.errands != errands:  # not every job moves anything
+                    self._motion, self._errands = self._job_motion, self._axis.errands
         except Declined as declined:
             self._give_up(declined.args[0])
         except Refused as refusal:
@@ -100,7 +107,7 @@ class Panel:
             if self._held in (LEFT, RIGHT):
                 self._jog(self._jogging.run_on(_WAYS[self._held]))
             else:
-                self._first_job(self._held)
+                self._first_use(self._held)
 
     def _press(self, key: int) -> None:
         readout = self._readout
@@ -116,14 +123,14 @@ class Panel:
         elif self._job:
             readout.notice(words.BUSY)
         elif not self._controller.alarms.code:
-            self._second_job(key) if after_set else self._first_job(key)
+            (self._second_use if after_set else self._first_use)(key)
 
-    def _first_job(self, key: int) -> None:
+    def _first_use(self, key: int) -> None:
         if key == PASS:
-            self._start(self._actions.begin_pass(), _OTHER)
+            self._start(self._actions.begin_pass(), _OUR_OTHER)
         elif key == RETURN:
             self._require_no_other_move()
-            self._start(self._actions.go_back(), _OTHER)
+            self._start(self._actions.go_back(), _OUR_OTHER)
         elif key in (LEFT, RIGHT):
             self._actions.leave_stop()
             self._jog(self._jogging.by_steps(_WAYS[key]))
@@ -136,13 +143,13 @@ class Panel:
             self._note_dial()
             self._held = key
 
-    def _second_job(self, key: int) -> None:
+    def _second_use(self, key: int) -> None:
         dial, readout = self._dial, self._readout
         if key in (LEFT, RIGHT):
             readout.notice(self._actions.toggle_stop(_WAYS[key]))
             return
         if key == RETURN:
-            self._start(self._actions.find_zero(), _OTHER)
+            self._start(self._actions.find_zero(), _OUR_OTHER)
             readout.shows_position = True
             return
         if key == PASS:
@@ -183,7 +190,7 @@ class Panel:
             return
         self._wheel_at_ms = now_ms + _WHEEL_MS
         clicks = self._wheel.clicks()
-        is_free = self._motion == _JOG or self._axis.state() == "idle"
+        is_free = self._motion == _OUR_JOG or self._axis.state() == "idle"
         if clicks and is_free and self._readout.shows_position and not self._held:
             self._jog(self._jogging.by_steps(clicks))
 
@@ -194,7 +201,7 @@ class Panel:
 
     def _jog(self, job: "Iterator[None]") -> None:
         self._require_no_other_move()
-        self._start(job, _JOG)
+        self._start(job, _OUR_JOG)
 
     def _give_up(self, text: str) -> None:
         self._job, self._show_at_ms = None, 0
@@ -206,22 +213,22 @@ class Panel:
             raise Declined(words.IN_CUT)
 
     def _require_no_other_move(self) -> None:
-        if self._motion != _JOG and self._axis.state() in ("move", "hold", "home"):
+        if self._motion != _OUR_JOG and self._axis.state() in ("move", "hold", "home"):
             raise Declined(words.BUSY)
 
-    # The dial.
+    # Keeping up with the axis.
 
     def _follow_axis(self) -> None:
-        """Whoever began a cut, the dial shows its pitch."""
+        """Another front end may take it over. Whoever began a cut, the dial shows its pitch."""
         axis = self._axis
         if axis.homing or not axis.position.known:
             self._actions.fed_from_mm = None
-        if self._motion and axis.state() in ("idle", "alarm"):
+        if self._motion and (axis.errands != self._errands or axis.state() == "idle"):
             self._motion = _NOT_OURS
         if axis.coupling is not self._coupling:
             self._coupling = axis.coupling
             if axis.coupling:
-                gearing, self._motion = axis.coupling.gearing, _NOT_OURS
+                gearing = axis.coupling.gearing
                 self._actions.fed_from_mm = axis.position.machine_mm() if gearing.is_feed else None
                 self._dial.take(gearing.pitch.mm, gearing.toward, gearing.is_feed)
                 self._note_dial()

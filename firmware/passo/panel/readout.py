@@ -2,13 +2,15 @@
 
 from passo.errors import Refused
 from passo.motion.controller import Controller
+from passo.native import const
 from passo.panel import words
-from passo.panel.dial import INCH_MM, Dial
+from passo.panel.dial import Dial
 from passo.panel.keypad import LEFT, LESS, MORE, PASS, RETURN, RIGHT, SET, STOP
 from passo.panel.tm1638 import DIGITS
+from passo.settings.units import INCH_MM
 
-_NOTICE_MS = 1200
-_BLINK_MS = 400
+_NOTICE_MS = const(1200)
+_BLINK_MS = const(400)
 _WARN_SHARE = 0.9  # of the top spindle speed, as on the console
 
 
@@ -58,7 +60,7 @@ class Readout:
     def _position(self) -> str:
         mm = self._axis.position.work_mm()
         figure = (mm / INCH_MM).fixed(4) if self._dial.is_inch else mm.fixed(3)
-        return _spread("", figure[: DIGITS + 1]) if figure.index(".") <= DIGITS else "too FAr"
+        return _spread("", figure) if figure.index(".") <= DIGITS else "too FAr"
 
     def _lamps(self, blink: bool) -> int:
         axis, dial, cutting = self._axis, self._dial, self._controller.cutting
@@ -77,6 +79,6 @@ class Readout:
 
 
 def _spread(left: str, right: str) -> str:
-    """One at each end. A point takes no digit of its own."""
+    """One at each end of the digits."""
     both = left + right
     return left + " " * (DIGITS - len(both) + both.count(".")) + right

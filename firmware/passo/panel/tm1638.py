@@ -37,7 +37,7 @@ class Tm1638:
         """Sends everything, modes too, so that whatever noise did to the chip is undone."""
         memory = bytearray(1 + 2 * DIGITS)  # the address, then a digit and a lamp in turn
         memory[0], at = _FIRST_ADDRESS, -1
-        for character in text:
+        for character in text[: DIGITS + text.count(".")]:  # a point takes no digit of its own
             if character == ".":
                 memory[at] |= _POINT
             else:

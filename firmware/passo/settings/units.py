@@ -3,6 +3,8 @@
 from passo.errors import BAD_VALUE, Refused, quoted
 from passo.ratio import Ratio
 
+INCH_MM = Ratio(254, 10)
+
 _MAX_DIGITS = 24
 _MAX_EXPONENT = 24
 _DIGITS = "0123456789"
