@@ -219,6 +219,18 @@ def test_after_an_alarm_or_a_stop_from_elsewhere_the_lines_on_their_way_are_refu
     assert ends_at(lathe, "G91 G0 Z1") == stopped_mm + 1
 
 
+@pytest.mark.parametrize("line", ["stop now", "off 1"])
+def test_a_stop_that_is_refused_leaves_the_program_to_run(lathe, line):
+    lathe.do("G0 Z3", "G0 Z1")
+    lathe.refused(line, 3)
+    assert ends_at(lathe) == 1
+
+
+def test_a_hold_after_a_console_word_is_the_consoles(lathe):
+    lathe.do("G0 Z1", "G4 P0", "status", "!")
+    assert ends_at(lathe, "G0 Z2") == 2
+
+
 def test_a_jog_leaves_the_modes_alone_and_is_slowed_without_a_word(lathe):
     assert lathe.do("$J=G20G91X0Z0.1F100000") == ["ok"]
     assert state(lathe) == "Jog"

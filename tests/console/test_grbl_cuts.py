@@ -86,6 +86,7 @@ REFUSED_G33 = [
     ("G33 X5 Z-10 K1", 20),
     ("n5 g 033 Z-10 K1,25", 1),
     ("G33 Z-10 K0", 52),
+    ("G+33 Z-10 K0", 52),
     ("G33 Z-99 K1", 15),
     ("G33 Z-15 K1", 15),
     ("G33 Z1 K1", 33),
@@ -130,6 +131,19 @@ def test_a_cut_that_is_broken_off_is_not_resumed_and_its_groove_is_kept(lathe, i
     assert -7 < lathe.machine.carriage_mm < -3
     assert width_um(marks + cut(lathe, 600)) < 2
     lathe.assert_within_limits()
+
+
+@pytest.mark.parametrize("passes_after", [0, 1, 2, 50])
+def test_a_stop_from_elsewhere_just_after_a_pass_locks_out_the_rapid_back(lathe, passes_after):
+    lathe.do("sim spindle 600 0.2", "G33 Z-1 K1.25")
+    axis = lathe.console.controller.axis
+    while axis.coupling:
+        lathe.run_pass()
+    for _ in range(passes_after):
+        lathe.run_pass()
+    axis.stop()
+    assert lathe.alarm("G0 Z0")[0] == 3
+    lathe.assert_stays_still()
 
 
 def test_an_overspeed_drops_what_was_queued(lathe):

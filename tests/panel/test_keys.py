@@ -135,6 +135,51 @@ def test_stop_also_ends_what_the_console_has_waiting(lathe):
     assert "ALARM:3" in lathe.heard()
 
 
+@pytest.mark.parametrize("lines", [["G21"], ["G0 Z1"], ["G0 Z1", "G4 P0", "$G", "(note)"]])
+def test_stop_between_two_lines_of_g_code_locks_out_the_next(lathe, lines):
+    lathe.do(*lines, "sim wait 0.3")
+    assert lathe.press("stop") == "HALtEd"
+    pulses = lathe.machine.pulses
+    assert lathe.send("G0 Z5")[-1] == "error:9"
+    assert lathe.press("set stop stop") == "F.10 0" and lathe.machine.pulses == pulses
+    lathe.do("G0 Z2", "wait")
+    assert lathe.machine.carriage_mm == approx(2, abs=STEP_MM)
+
+
+@pytest.mark.parametrize(
+    "end", ["M2", "M30", "\x18", "wait", "stop", "sim key left", "sim key left 0.7", "sim key pass"]
+)
+def test_stop_locks_nothing_once_the_program_is_over_or_the_operator_has_taken_over(lathe, end):
+    lathe.do("G0 Z1", "sim wait 0.3", end, "sim key stop", "G0 Z2", "wait")
+    assert lathe.machine.carriage_mm == approx(2, abs=STEP_MM)
+
+
+def test_a_jog_that_the_console_takes_over_is_no_longer_the_panels(lathe):
+    lathe.press("set set more")
+    lathe.machine.handwheel_edges += 10
+    lathe.run(0.06)
+    lathe.type(b"move 50\nwait\nmove 0\n", 0.2)
+    assert lathe.press("left") == "bUSY"
+    assert lathe.press("stop") == "HALtEd"
+    assert lathe.until_still() > 3
+
+
+def test_zeroing_does_not_make_the_consoles_cut_the_panels(lathe):
+    lathe.do("thread 1")
+    assert lathe.press("set return stop") == "HALtEd"
+
+
+def test_the_finest_inch_step_fits_the_digits(lathe):
+    assert lathe.press("set less set set less") == "StEP0.001"
+    lathe.press("right")
+    assert lathe.machine.carriage_mm == approx(0.0254, abs=STEP_MM)
+
+
+def test_what_does_not_fit_the_digits_is_cut_short(lathe):
+    Tm1638(lathe.hardware, lathe.machine.panel_pins).show("123456.7890", 0)
+    assert lathe.panel.text() == "123456.78"
+
+
 def test_every_word_can_be_drawn(lathe):
     chip = Tm1638(lathe.hardware, lathe.machine.panel_pins)
     modules = (actions, dial, jogging, panel, readout, words)

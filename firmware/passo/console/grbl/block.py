@@ -19,7 +19,6 @@ _GROUPS = (
 )
 _NO_EFFECT = " G7 G8 G40 G54 G61 G91.1 G97 M7 M8 M9 "
 _TAKE_Z = ("G0", "G1", "G10", "G33", "G43.1", "G92")
-_NUMBER = "+-.0123456789"
 
 
 class Block:
@@ -107,7 +106,7 @@ def motion_named(line: str) -> str:
     """The motion code in a line that may be too faulty to read. G33 outranks the others."""
     found = ""
     for piece in "".join(without_comments(line).upper().split()).split("G")[1:]:
-        digits = piece[: len(piece) - len(piece.lstrip(_NUMBER))].partition(".")[0]
+        digits = _number_at_start(piece).lstrip("+").partition(".")[0]
         if digits.isdigit() and int(digits) in (0, 1, 33) and found != "G33":
             found = f"G{int(digits)}"
     return found
@@ -123,11 +122,14 @@ def _word(text: str, at: int) -> "tuple[str, Ratio, int]":
             "close each comment",
         )
     rest = text[at + 1 :].lstrip()
-    after = rest.lstrip(_NUMBER)
-    digits = rest[: len(rest) - len(after)]
+    digits = _number_at_start(rest)
     if not digits:
         raise Refused(errors.BAD_VALUE, f"{letter} has no number: write it like {letter}1")
-    return letter, units.PLAIN.parse(digits), len(text) - len(after.lstrip())
+    return letter, units.PLAIN.parse(digits), len(text) - len(rest[len(digits) :].lstrip())
+
+
+def _number_at_start(text: str) -> str:
+    return text[: len(text) - len(text.lstrip("+-.0123456789"))]
 
 
 def _check_value(letter: str, number: Ratio) -> None:

@@ -4,21 +4,21 @@ from passo import errors
 from passo.console.grbl import queries
 from passo.console.grbl.block import Block, motion_named
 from passo.console.grbl.cuts import Cuts
-from passo.console.grbl.queue import Leg, Queue
+from passo.console.grbl.queue import Queue
 from passo.console.replies import Replies
 from passo.errors import Refused, quoted
 from passo.motion.axis import Axis
 from passo.motion.controller import Controller
 from passo.motion.gearing import Pitch
 from passo.ratio import Ratio
+from passo.settings.units import INCH_MM
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
 _ZERO = Ratio(0)
-_INCH_MM = Ratio(254, 10)
-_OUT_OF_TURN = ("help", "status", "limits", "get")  # console words that need not wait for G-code
+_OUT_OF_TURN = ("help", "status", "limits", "get", "stop", "off")  # they do not wait for G-code
 _COMMANDS = "$$ $# $G $I $X $H and $J="
 
 
@@ -63,14 +63,16 @@ class Interpreter:
         if not axis.coupling:  # nor is a cut from the console, which refuses moves as it is
             self.queue.lock(f"A G33 was refused with error {refusal.code}")
 
-    def make_way_for(self, word: str) -> "Iterator[None]":
+    def make_way_for(self, line: str) -> "Iterator[None]":
         """A console word takes its turn after the G-code that came before it."""
-        if word in ("stop", "off"):
-            self.queue.abandon()
-        elif self.queue.activity() and word not in _OUT_OF_TURN:
+        queue, word = self.queue, line.split()[0]
+        queue.program_at_mm = None
+        if line in ("stop", "off"):  # with any more on it, the line will be refused
+            queue.abandon()
+        elif queue.activity() and word not in _OUT_OF_TURN:
             if word != "wait" and self._controller.require_axis().state() == "hold":
                 raise Refused(errors.BUSY, "G-code is on hold: send ~ or stop first")
-            yield from self.queue.drain()
+            yield from queue.drain()
 
     def is_jog(self, line: object) -> bool:
         return isinstance(line, str) and "".join(line.split()).startswith("$j=")
@@ -116,7 +118,7 @@ class Interpreter:
         yield from axis.home()
         while axis.homing or axis.is_stopping():
             yield
-            self._controller.require_axis()
+            self._controller.require_axis()  # there is none once the tick has died
         self._controller.alarms.require_none()
         if not axis.position.homed:
             raise Refused(errors.NOT_HOMED, "Homing was stopped: send $H again")
@@ -142,7 +144,7 @@ class Interpreter:
             axis.check_move(
                 to_mm, speed, is_jog=modes["distance"] == "G91" and "once" not in block.codes
             )
-            self._add_leg(axis, to_mm, speed, is_jog=True)
+            self.queue.add(axis, to_mm, speed, is_jog=True)
 
     def _block(self, block: Block) -> "Iterator[None]":
         codes, values = block.codes, block.values
@@ -171,7 +173,7 @@ class Interpreter:
             self.queue.begin(axis, self._dwelling((values["P"] * Ratio(1000)).ceil()))
             yield from self.queue.drain()
         if motion and not pitch:
-            self._add_leg(axis, to_mm, speed, is_jog=False)
+            self.queue.add(axis, to_mm, speed, is_jog=False)
         elif pitch and to_mm != axis.resting_mm():
             yield from self._cuts.begin(axis, to_mm, pitch, is_feed=motion == "G1")
         if block.sets_zero():
@@ -182,6 +184,7 @@ class Interpreter:
         self._spindle_rpm = values.get("S", self._spindle_rpm)
         if "spindle" in codes and (codes["spindle"] == "M5") == axis.spindle.is_turning():
             self._replies.message("passo does not drive the spindle: start and stop it by hand")
+        self.queue.expect_more(axis)
         if flow in ("M0", "M2", "M30"):
             yield from self._break_off(axis, is_end=flow != "M0")
 
@@ -205,6 +208,7 @@ class Interpreter:
     def _break_off(self, axis: Axis, is_end: bool) -> "Iterator[None]":
         yield from self.queue.drain()
         if is_end:
+            self.queue.program_at_mm = None
             if self._modes["feed"] == "G95":
                 self._feed_mm = _ZERO
             self._modes.update(motion="G1", plane="G17", distance="G90", feed="G94", spindle="M5")
@@ -259,10 +263,6 @@ class Interpreter:
             return self.queue.end_mm(axis) + z_mm
         return axis.position.zero_mm + shift_mm + z_mm
 
-    def _add_leg(self, axis: Axis, to_mm: Ratio, speed: "float | None", is_jog: bool) -> None:
-        toward = 1 if to_mm > self.queue.end_mm(axis) else -1
-        self.queue.add(axis, Leg(to_mm, toward, speed, is_jog))
-
 
 def _unit_mm(modes: "dict[str, str]") -> Ratio:
-    return _INCH_MM if modes["units"] == "G20" else Ratio(1)
+    return INCH_MM if modes["units"] == "G20" else Ratio(1)

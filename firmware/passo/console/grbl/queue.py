@@ -1,7 +1,7 @@
 """What has been answered `ok` and is still to be done: moves, and one task ahead of them.
 
 Whatever else stops or starts the axis meanwhile drops all of it and raises an alarm, because
-a sender's next lines are already on their way.
+a sender's next lines are already on their way. So does a stop between two lines of a program.
 """
 
 from passo.errors import Refused
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 CAPACITY = 15
 
 
-class Leg:
+class _Leg:
     """One straight move. Those of the same `manner` run into each other without a halt."""
 
     def __init__(self, to_mm: Ratio, toward: int, speed_mm_min: "float | None", is_jog: bool):
@@ -32,8 +32,9 @@ class Queue:
         self._errands = 0
         self._task: Iterator[None] | None = None  # a cut, a dwell or a wait
         self._cut_to_mm: Ratio | None = None  # if it is a cut
-        self._legs: list[Leg] = []
+        self._legs: list[_Leg] = []
         self._travel: Iterator[None] | None = None  # along the first leg
+        self.program_at_mm: Ratio | None = None  # where the last line ends, if more may follow
 
     def activity(self) -> str:
         """Grbl's word for what it is doing, or nothing."""
@@ -50,14 +51,20 @@ class Queue:
     def is_full(self) -> bool:
         return len(self._legs) >= CAPACITY
 
-    def add(self, axis: Axis, leg: Leg) -> None:
+    def add(self, axis: Axis, to_mm: Ratio, speed_mm_min: "float | None", is_jog: bool) -> None:
+        toward = 1 if to_mm > self.end_mm(axis) else -1
         if not self.activity():
             self.begin(axis, _settling(axis))
-        self._legs.append(leg)
+        self._legs.append(_Leg(to_mm, toward, speed_mm_min, is_jog))
 
     def begin(self, axis: Axis, task: "Iterator[None]", cut_to_mm: "Ratio | None" = None) -> None:
         """Only while there is no activity."""
         self._task, self._cut_to_mm, self._errands = task, cut_to_mm, axis.errands
+
+    def expect_more(self, axis: Axis) -> None:
+        self.program_at_mm = self.end_mm(axis)
+        if not self.activity():
+            self._errands = axis.errands
 
     def drain(self) -> "Iterator[None]":
         """Ends when all is done and the axis stands. Refuses if an alarm comes first."""
@@ -69,11 +76,13 @@ class Queue:
         self._controller.alarms.require_none()
 
     def poll(self) -> None:
-        if not self.activity():
-            return
         axis = self._controller.axis
         if not axis or axis.errands != self._errands:
-            self.lock("The G-code was interrupted")
+            if self.activity() or (axis and self._stopped_between_lines(axis)):
+                self.lock("The G-code was interrupted")
+            self.program_at_mm = None
+        elif not self.activity():
+            return
         elif axis.state() == "hold":
             self._travel = None  # it is begun afresh on resuming
         else:
@@ -101,8 +110,14 @@ class Queue:
             phase_holds = controller.cutting.phase_holds()
             controller.alarms.latch(ABORTED, sentence, axis.position.known, phase_holds)
 
+    def _stopped_between_lines(self, axis: Axis) -> bool:
+        """Not if the operator has jogged or begun a cut, which may be done between any two."""
+        if not self.program_at_mm or axis.state() not in ("idle", "stopping"):
+            return False
+        return abs(axis.resting_mm() - self.program_at_mm) * axis.position.steps_per_mm < Ratio(1)
+
     def _drop(self) -> None:
-        self._task = self._cut_to_mm = self._travel = None
+        self._task = self._cut_to_mm = self._travel = self.program_at_mm = None
         self._legs = []
 
     def _advance(self, axis: Axis) -> None:
