@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from passo.console.framing import MAX_LINE_BYTES, is_for_grbl
-from passo.console.grbl.block import without_comments
+from passo.console.grbl.block import Block, without_comments
+from passo.errors import Refused
 from passo_host.axis_text import decoded
 from passo_host.errors import BadInput, Failure
 from passo_host.link import Link, ask
@@ -22,8 +23,6 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\ufeff\x1a")
 )
 _UNSENDABLE = re.compile(r"[^ -~]|[?!~]")  # the last three would act at once
-_PAUSE = re.compile(r"M *\+?0+(\.0*)?(?![\d.])", re.IGNORECASE)
-_END = re.compile(r"M *\+?0*(2|30)(\.0*)?(?![\d.])", re.IGNORECASE)
 _SPINDLE_MODES = re.compile(r" M([345]) .* S([\d.]+)")
 
 
@@ -46,7 +45,7 @@ def read_program(path: Path) -> list[Line]:
         where = f"{path}:{number}"
         if text := _sendable(raw, where):
             program.append(Line(text, where))
-            if _END.search(text):
+            if _flow_code(text) in ("M2", "M30"):
                 break
     if not program:
         raise BadInput(f"{path} holds no G-code: check the name")
@@ -63,6 +62,14 @@ def _sendable(raw: str, where: str) -> str:
     if text and not is_for_grbl(text) and text.lower().split()[0] != "sim":
         raise BadInput(f"{where}: {text[:32]!a} is not G-code: put a comment in (brackets)")
     return text
+
+
+def _flow_code(text: str) -> str | None:
+    """As the board will read it. A line that it cannot read is the board's to refuse."""
+    try:
+        return Block(text).codes.get("flow") if "M" in text.upper() else None
+    except Refused:
+        return None
 
 
 class Job:
@@ -94,7 +101,7 @@ class Job:
 
     def _run_line(self, line: Line) -> None:
         self._send(line)
-        if _PAUSE.search(line.text):
+        if _flow_code(line.text) == "M0":
             try:
                 self._await_operator(line.where)
             except Failure:
