@@ -48,6 +48,13 @@ def test_any_text_is_refused_or_reads_the_same_once_stored(setting, text):
         assert Settings(settings.texts)[setting.key] == settings[setting.key]
 
 
+@pytest.mark.parametrize("text", ["gp1 gp2", "1gp2", "1 gpio 2", "12gp"])
+def test_two_pins_do_not_close_up_into_a_third(text):
+    assert Settings({"pins.estop": "GPIO 12"})["pins.estop"] == 12
+    with pytest.raises(Refused):
+        Settings({"pins.estop": text})
+
+
 def test_every_default_is_within_its_own_bounds():
     assert all(Settings()[row.key] is not None for row in SCHEMA if row.default)
 

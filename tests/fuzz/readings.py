@@ -1,0 +1,48 @@
+"""What each parser makes of a text, as text. It runs under CPython and under MicroPython."""
+
+import json
+import sys
+
+from passo.console.framing import LineReader, is_for_grbl
+from passo.console.grbl.block import Block, motion_named, without_comments
+from passo.errors import Refused
+from passo.motion.gearing import parse_pitch
+from passo.settings import units
+from passo.settings.values import Settings
+
+
+def reading(parser, text):
+    try:
+        return _read(parser, text)
+    except Refused as refusal:
+        return f"error:{refusal.code} {refusal}"
+
+
+def _read(parser, text):
+    if parser == "bytes":
+        lines = map(LineReader().take, bytes.fromhex(text))
+        return [
+            [line.legible, str(line)] if isinstance(line, Refused) else [line, is_for_grbl(line)]
+            for line in lines
+            if line is not None
+        ]
+    if parser == "scan":
+        return [without_comments(text), motion_named(text)]
+    if parser == "block":
+        block = Block(text)
+        return [block.codes, _shown(sorted(block.values.items())), block.motion_under("G1")]
+    if parser == "pitch":
+        return _shown(parse_pitch(units.tidy(text)).mm)
+    settings = Settings({parser: text})
+    return [settings.text(parser), _shown(settings[parser])]
+
+
+def _shown(value):
+    if isinstance(value, (list, tuple)):
+        return [_shown(each) for each in value]
+    return value if isinstance(value, float) else str(value)
+
+
+if __name__ == "__main__":
+    for request in sys.stdin:
+        print(json.dumps(reading(*json.loads(request))))
