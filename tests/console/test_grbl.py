@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from passo.console.grbl.block import Block
-from passo.errors import Refused
 from passo.ratio import Ratio
 from passo_host.protocol import is_final
 from tests.console.test_console import FRAMING
@@ -292,20 +291,6 @@ def test_any_lines_get_one_final_reply_each_and_keep_to_the_limits(lines):
     assert all(abs(mark.carriage_mm) <= 1 for mark in lathe.machine.marks)
     lathe.assert_stays_still("$X", "~")
     lathe.assert_within_limits()
-
-
-@given(st.lists(st.text("GMZKFgz0123456789.+- \t();%,e$", max_size=16), min_size=50, max_size=50))
-def test_the_parser_reads_any_text_or_refuses_it(texts):
-    for text in texts:
-        try:
-            block = Block(text)
-        except Refused as refusal:
-            assert ": " in str(refusal)
-        else:
-            bare = re.sub(r"\(.*?\)|;.*", " ", text).upper()
-            written = dict(re.findall(r"([ZKF])\s*([-+.\d]+)", bare))
-            read = {letter: float(value) for letter, value in block.values.items()}
-            assert read == {letter: approx(float(number)) for letter, number in written.items()}
 
 
 @given(

@@ -17,9 +17,10 @@ from tests.fuzz import grammar, oracle
 from tests.lathe import Lathe
 
 END_MM = 1
+scraps = st.text("GMZKFgz0123456789.+- \t();%,e$", max_size=16)
 
 
-@given(st.lists(grammar.roughly(grammar.blocks), min_size=5, max_size=5))
+@given(st.lists(grammar.roughly(grammar.blocks) | scraps, min_size=5, max_size=5))
 def test_a_line_is_refused_or_read_word_for_word(lines):
     for line in lines:
         try:
