@@ -16,7 +16,7 @@ from pathlib import Path
 
 from bench.narrowing import with_32_bit_words
 from passo.settings import board, store
-from passo_host.inliner import inline_viper_calls
+from passo_host.compiler.inliner import inline_viper_calls
 from passo_host.resources import FIRMWARE_PACKAGE
 from tests.lathe import axis_with
 

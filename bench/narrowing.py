@@ -6,7 +6,7 @@ not. Shifting each such value up by 32 bits and down again mends both.
 
 import ast
 
-from passo_host.inliner import is_viper
+from passo_host.compiler.inliner import is_viper
 
 _CAN_OVERFLOW = (ast.Add, ast.Sub, ast.Mult, ast.LShift)
 

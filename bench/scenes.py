@@ -152,11 +152,7 @@ def every_feature(rig: Rig) -> Figures:
         pico.send(line)
     _spin(pico, 900 * _LATHE_COUNTS_PER_RPM, 0.15)
     share = pico.tick_share(0.01)
-    replies_ms = []
-    for _ in range(6):
-        asked_s = pico.now_s
-        pico.send("status")
-        replies_ms.append(1000 * (pico.now_s - asked_s))
+    replies_ms = sorted(_status_reply_ms(pico, pause_s=turn / 4000) for turn in range(20))
     pico.mcu.gpio[_COLLECT].set_input_value(True)
     free_bytes = int(pico.read_until("free")[-1].split()[-1])
     pico.mcu.gpio[_COLLECT].set_input_value(False)
@@ -170,7 +166,7 @@ def every_feature(rig: Rig) -> Figures:
         "tick's share of the processor": f"{share:.1%}",
         "longest tick": f"{longest_us:.0f} us",
         "latest tick, by measure timing": f"{late_us} us",
-        "status answered in a cut": f"{min(replies_ms):.0f} to {max(replies_ms):.0f} ms",
+        "status answered in a cut, 20 times": " ".join(f"{ms:.0f}" for ms in replies_ms) + " ms",
         "e-stop to last step": f"{1000 * (pico.steps[-1].at_s - pressed_s):.2f} ms",
         "free heap in a cut": f"{free_bytes / 1024:.0f} KB",
     }
@@ -190,6 +186,13 @@ SCENES = {scene.__name__: scene for scene in (helix, top_rate, every_feature, pe
 def _spin(pico: Pico, counts_per_s: float, seconds: float) -> None:
     pico.encoder.ramp(counts_per_s, seconds)
     pico.run(seconds + 0.04)
+
+
+def _status_reply_ms(pico: Pico, pause_s: float) -> float:
+    pico.run(pause_s)  # so that it finds the foreground anywhere in its loop
+    asked_s = pico.now_s
+    pico.send("status")
+    return 1000 * (pico.now_s - asked_s)
 
 
 def _rate_hz(steps: list[Step]) -> float:

@@ -7,11 +7,22 @@ def gcd(a: int, b: int) -> int:
     return abs(a)
 
 
+def fixed_sum(fractions: "tuple[tuple[int, int], ...]", places: int) -> str:
+    """In decimal, with exactly `places` decimals. It reduces nothing, which would take long."""
+    num, den = 0, 1
+    for other_num, other_den in fractions:
+        num, den = num * other_den + other_num * den, den * other_den
+    scale = 10**places
+    units = (2 * abs(num) * scale + den) // (2 * den)
+    sign = "-" if units and num < 0 else ""
+    return "%s%d.%0*d" % (sign, units // scale, places, units % scale)  # noqa: UP031
+
+
 class Ratio:
     """A fraction in lowest terms, with the sign in `num`."""
 
     def __init__(self, num: int, den: int = 1) -> None:
-        common = gcd(num, den) if den > 0 else -gcd(num, den)
+        common = 1 if den == 1 else gcd(num, den) if den > 0 else -gcd(num, den)
         self.num = num // common
         self.den = den // common
 
@@ -19,7 +30,7 @@ class Ratio:
         return Ratio(self.num * other.den + other.num * self.den, self.den * other.den)
 
     def __sub__(self, other: "Ratio") -> "Ratio":
-        return self + -other
+        return Ratio(self.num * other.den - other.num * self.den, self.den * other.den)
 
     def __mul__(self, other: "Ratio") -> "Ratio":
         return Ratio(self.num * other.num, self.den * other.den)
@@ -65,10 +76,7 @@ class Ratio:
 
     def fixed(self, places: int) -> str:
         """In decimal, with exactly `places` decimals."""
-        scale = 10**places
-        units = (2 * abs(self.num) * scale + self.den) // (2 * self.den)
-        sign = "-" if units and self.num < 0 else ""
-        return sign + str(units // scale) + "." + str(scale + units % scale)[1:]
+        return fixed_sum(((self.num, self.den),), places)
 
     def decimal(self, places: int = 6) -> str:
         """In decimal, without trailing zeros."""

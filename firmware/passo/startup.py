@@ -9,8 +9,9 @@ from passo.settings import board, store
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from passo.drivers.seam import Hardware
+    from passo.front_ends import FrontEnds
 
-_COLLECT_AFTER_BYTES = 24_000
+_RESERVE_BYTES = 32_000
 
 
 def make_pins_safe() -> None:
@@ -27,8 +28,19 @@ def run() -> None:
     serve(_open_hardware())
 
 
-def _load_layers() -> None:
-    """Loading leaves garbage among the code. Collected in turn, each layer fills the last's gaps."""
+def serve(hardware: "Hardware") -> None:
+    front_ends = _load_front_ends()(hardware)
+    try:
+        hardware.serial.open()
+        front_ends.console.boot()
+        while front_ends.poll():
+            hardware.idle()
+    finally:
+        front_ends.shut_down()
+
+
+def _load_front_ends() -> "type[FrontEnds]":
+    """Late, so that boot.py is quick. And by layers, so that each fills the last one's gaps."""
     gc.collect()
     import passo.mechanics.limits
 
@@ -39,25 +51,20 @@ def _load_layers() -> None:
     import passo.motion.axis
 
     gc.collect()
-    import passo.motion.controller
+    import passo.motion.controller  # noqa: F401
 
     gc.collect()
+    from passo.front_ends import FrontEnds
+
+    _plan_collections()
+    return FrontEnds
 
 
-def serve(hardware: "Hardware") -> None:
-    _load_layers()
-    from passo.front_ends import FrontEnds  # late, so that boot.py is quick
-
+def _plan_collections() -> None:
+    """Before the heap is full. Or what lasts is strewn all over it, and only crumbs come free."""
     gc.collect()
-    gc.threshold(gc.mem_free() // 4)  # type: ignore[attr-defined]
-    front_ends = FrontEnds(hardware)
-    try:
-        hardware.serial.open()
-        front_ends.console.boot()
-        while front_ends.poll():
-            hardware.idle()
-    finally:
-        front_ends.shut_down()
+    free_bytes = gc.mem_free()  # type: ignore[attr-defined]
+    gc.threshold(max(free_bytes - _RESERVE_BYTES, free_bytes // 8))  # type: ignore[attr-defined]
 
 
 def _open_hardware() -> "Hardware":

@@ -176,6 +176,6 @@ def _top_spindle_rpm(axis: AxisFile, pitch_text: str) -> int | None:
     counts_per_turn = Ratio(4 * settings["spindle.encoder_lines"]) * settings["spindle.teeth"]
     try:
         steps_per_mm = axis.limits.drivetrain.steps_per_mm
-        return Gearing(pitch, 1, False, steps_per_mm, counts_per_turn, axis.limits).top_rpm()
+        return Gearing(pitch, 1, False, steps_per_mm, counts_per_turn, axis.limits).top_rpm
     except Refused:
         return None

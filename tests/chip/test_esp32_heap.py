@@ -2,25 +2,28 @@
 
 from passo_host import build
 from passo_host.compiler import compile_program
+from tests.chip.mpy_file import machine_code_bytes
 from tests.chip.pico import Pico
-from tests.micropython import esp32_job, unix
+from tests.micropython import esp32_job
 
 # The collector's own tables come out of a heap: 3 bits for each block of 16 bytes.
 _USABLE_BYTES = esp32_job.HEAP_KB * 1024 * 128 // 131
+_BOOT = """
+import gc, time
+time.sleep_ms(100)  # for USB
+gc.collect()
+before = gc.mem_alloc()
+import bare_esp32  # which stands for what an ESP32 has in ROM
+gc.collect()
+ballast = bytearray(gc.mem_free() + before - {allowed_bytes})
+"""
 
 
 def test_it_cuts_an_exact_thread_within_the_heap(uf2):
     firmware = compile_program(build.sources(), build.entry_points("esp32"), "armv6m")
-    # An ESP32 keeps machine code outside its heap. There is a little more of it than this.
-    outside_bytes = sum(map(len, firmware.values())) - sum(
-        map(len, unix.bytecode("esp32").values())
-    )
-    scripts = {
-        "boot.py": "import gc, time\ntime.sleep_ms(100)\ngc.collect()\nheap = gc.mem_free() + "
-        f"gc.mem_alloc()\nballast = bytearray(heap - {_USABLE_BYTES + outside_bytes})\n",
-        "main.py": esp32_job.PROGRAM,
-    }
-    files = {name: text.encode() for name, text in scripts.items()}
+    outside_bytes = sum(map(machine_code_bytes, firmware.values()))  # an ESP32 has it in IRAM
+    boot = _BOOT.format(allowed_bytes=_USABLE_BYTES + outside_bytes)
+    files = {"boot.py": boot.encode(), "main.py": esp32_job.PROGRAM.encode()}
     pico = Pico(uf2, firmware | esp32_job.files_beside_the_firmware() | files)
     assert pico.read_until("[MSG:passo", "MicroPython")[-1].startswith("[MSG:passo")
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from passo_host.inliner import NotInlinable, inline_viper_calls
+from passo_host.compiler.inliner import NotInlinable, inline_viper_calls
 
 HELPERS = """
 from passo.native import const, micropython, ptr32

@@ -6,9 +6,9 @@ spindle runs up and down again. tests/drivers has the stand-ins that are true in
 
 import sys
 
-SPINDLE_COUNTS = 4000
+SPINDLE_COUNTS = 1500
 _DIR_PIN, _ENABLE_PIN = 26, 27
-_SPINDLE_WAITS_US, _SPINDLE_RUNS_US = 150_000, 500_000
+_SPINDLE_WAITS_US, _SPINDLE_RUNS_US = 120_000, 300_000
 _MS_PER_READING = 3
 
 

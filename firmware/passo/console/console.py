@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 _BANNER = "Grbl 1.1h ['$' for help]"  # senders wait for these very words
 _QUIT = 0x03
 _RESET = 0x18
-_HOLD = ord("!")
-_RESUME = ord("~")
-_QUERY = ord("?")
+_HOLD = 0x21  # !
+_RESUME = 0x7E  # ~
+_QUERY = 0x3F  # ?
 _QUEUE_LINES = 64  # then the host is made to wait, so that no line is lost
 _BYTES_PER_POLL = 64
 
@@ -71,7 +71,7 @@ class Console:
             if byte == _QUIT:  # what follows is for the REPL
                 self._quit = True
                 return
-            if not self._act_at_once(byte):
+            if _QUERY < byte < _RESUME or not self._act_at_once(byte):  # letters are the commonest
                 line = self._reader.take(byte)
                 if line is not None:
                     self._queue(line)
@@ -167,7 +167,7 @@ class Console:
             elif line:
                 request = Request(line.split(), self.controller, self._replies)
                 if grbl:
-                    yield from grbl.make_way_for(request.command)
+                    yield from grbl.make_way_for(line)
                 yield from request.handler(request) or ()
         except Refused as refusal:
             self._replies.refuse(refusal)

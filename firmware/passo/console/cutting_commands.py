@@ -41,7 +41,7 @@ def feed(request: Request) -> "Iterator[None]":
     axis = request.controller.require_axis()
     yield from request.controller.cutting.feed(axis, distance, toward)
     more = [] if toward == _TOWARD_CHUCK else ["direction=reverse"]
-    _report_gearing(request, axis, f"feed={distance.mm.decimal()}mm", more)
+    _report_gearing(request, axis, f"feed={distance.text_mm}mm", more)
 
 
 @command("stops")
@@ -103,8 +103,8 @@ def _begin_thread(request: Request, thread: Thread) -> "Iterator[None]":
     yield from request.controller.cutting.begin_thread(axis, thread)
     more = [] if thread.toward == _TOWARD_CHUCK else ["hand=left"]
     if thread.starts > 1:
-        more.append(f"starts={thread.starts} lead={thread.lead.mm.decimal()}mm")
-    _report_gearing(request, axis, f"pitch={thread.pitch.mm.decimal()}mm", more)
+        more.append(f"starts={thread.starts} lead={thread.lead.text_mm}mm")
+    _report_gearing(request, axis, f"pitch={thread.pitch.text_mm}mm", more)
 
 
 def _report_gearing(request: Request, axis: Axis, first: str, more: "list[str]") -> None:
@@ -115,7 +115,7 @@ def _report_gearing(request: Request, axis: Axis, first: str, more: "list[str]")
         axis.coupling.name.upper(),
         f"{first} gears={turns.num}:{turns.den} steps_per_count={gearing.steps_per_count}",
         f"error_ppm={(gearing.error * Ratio(10**6)).decimal(9)}",
-        f"max_spindle_rpm={gearing.top_rpm()} bound_by={gearing.bound_by}",
+        f"max_spindle_rpm={gearing.top_rpm} bound_by={gearing.bound_by}",
         *more,
     )
     if gearing.steps_per_count > Ratio(_COARSE_STEPS_PER_COUNT):

@@ -50,7 +50,7 @@ class Replies:
         self.unasked(f"[MSG:{sentence}]")
 
     def data(self, tag: str, *fields: str) -> None:
-        self._queue("[" + tag + ":" + " ".join(fields) + "]")
+        self._queue(f"[{tag}:{' '.join(fields)}]")
 
     def numbered_setting(self, number: int, value: str) -> None:
         self._queue(f"${number}={value}")
@@ -63,4 +63,4 @@ class Replies:
             self._queue(line)
 
     def _queue(self, line: str) -> None:
-        self._lines.append((line + "\r\n").encode())
+        self._lines.append(line.encode() + b"\r\n")

@@ -4,6 +4,7 @@ from passo.console.commands import COMMANDS, Request, command, usage_of
 from passo.mechanics.limits import SPEED_LIMITS
 from passo.motion.controller import Controller
 from passo.motion.faults import SWITCH_ROLES
+from passo.ratio import Ratio
 from passo.settings import schema
 
 TYPE_CHECKING = False
@@ -34,15 +35,16 @@ def status(request: Request) -> None:
         request.replies.data("STATUS", "state=unconfigured position_mm=0.0000 spindle_rpm=0")
         return
     position, coupling, thread = axis.position, axis.coupling, request.controller.cutting.thread
+    # In few pieces: MicroPython looks for each new str among all of its names, which takes 0.1 ms.
     fields = [
-        f"state={axis.state()} position_mm={position.work_mm().fixed(4)}",
-        f"spindle_rpm={round(axis.spindle.rpm())} speed_mm_min={round(axis.speed_mm_min())}",
-        f"position_known={int(position.known)} homed={int(position.homed)}",
+        f"state={axis.state()} position_mm={position.text_mm(position.zero_mm, 4)} "
+        f"spindle_rpm={round(axis.spindle.rpm())} speed_mm_min={round(axis.speed_mm_min())} "
+        f"position_known={int(position.known)} homed={int(position.homed)}"
     ]
     if coupling and coupling.gearing.is_feed:
-        fields.append(f"feed={coupling.gearing.pitch.mm.decimal()}mm")
+        fields.append(f"feed={coupling.gearing.pitch.text_mm}mm")
     elif thread:
-        fields.append(f"pitch={thread.pitch.mm.decimal()}mm phase_known={int(bool(thread.origin))}")
+        fields.append(f"pitch={thread.pitch.text_mm}mm phase_known={int(bool(thread.origin))}")
     if coupling:
         synced = coupling.follow.locked()
         fields.append(f"synced={int(synced)} at_stop={abs(coupling.halted_toward())}")
@@ -79,7 +81,7 @@ def grbl_status(controller: Controller, activity: str) -> str:
         name = activity
     position, offset, speeds = "0.000", "0.000", "0,0"
     if axis:
-        position, offset = axis.position.machine_mm().fixed(3), axis.position.zero_mm.fixed(3)
+        position, offset = axis.position.text_mm(Ratio(0), 3), axis.position.zero_mm.fixed(3)
         speeds = f"{abs(axis.speed_mm_min()):.0f},{abs(axis.spindle.rpm()):.0f}"
         if state == "hold":
             name = "Hold:0" if axis.at_rest() else "Hold:1"

@@ -3,7 +3,7 @@
 from array import array
 
 import rp2
-from machine import Pin, mem32
+from machine import Pin, mem16, mem32
 
 from passo.drivers import rp2_programs as programs
 from passo.drivers.outputs import Outputs
@@ -55,6 +55,10 @@ _PLAYER_TURNAROUND_CYCLES = const(11)  # of each slot, besides the time to its l
 _FLAG_TO_PIN_CYCLES = const(8)  # by which the steps' slots trail the clock's
 _PULSE_MARGIN_CYCLES = const(3)  # for slow edges, where the top rate leaves room
 
+_USB_SERIAL_IN_CONTROL = 0x50100090  # of the buffer of endpoint 2, MicroPython's for the console
+_USB_PACKET_WAITING = const(1 << 10)
+_USB_PACKET_BYTES = const(64)
+
 _WATCHDOG_CONTROL_CLEAR = 0x3000  # offsets from its base
 _WATCHDOG_ENABLE = 1 << 30
 _WATCHDOG_REASON = 0x08
@@ -66,12 +70,20 @@ _OVERRUN_CYCLES = const(1)  # by which the player will be late for the next slot
 _SIZE = const(2)
 
 
+class UsbSerial(StdioSerial):
+    def _room_bytes(self) -> int:
+        """With no packet waiting for the host, the queue is empty, or is about to lose one."""
+        if mem16[_USB_SERIAL_IN_CONTROL] & _USB_PACKET_WAITING:
+            return super()._room_bytes()
+        return _USB_PACKET_BYTES
+
+
 class Rp2Hardware(Outputs):
     def __init__(self, board: Board) -> None:
         super().__init__()
         self.board = board
         self.files = FlashFiles()
-        self.serial = StdioSerial()
+        self.serial = UsbSerial()
         self.uptime_ms = Uptime().ms
         base = board.facts["watchdog_base"]
         self.restarted_by_watchdog = bool(

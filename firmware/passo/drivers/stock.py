@@ -8,7 +8,7 @@ import time
 
 import micropython
 
-_BYTES_PER_WRITE = 64  # so that a long reply does not keep the console from listening
+_WRITES_PER_CALL = 16  # so that a long reply does not keep the console from listening
 
 
 class FlashFiles:
@@ -32,6 +32,7 @@ class FlashFiles:
 class StdioSerial:
     def __init__(self) -> None:
         self._byte = bytearray(1)
+        self._read_into = sys.stdin.buffer.readinto  # type: ignore[union-attr]
         self._readable = select.poll()
         self._readable.register(sys.stdin, select.POLLIN)
         self._writable = select.poll()
@@ -45,22 +46,26 @@ class StdioSerial:
 
     def read(self) -> int:
         for _ in self._readable.ipoll(0):
-            if sys.stdin.buffer.readinto(self._byte):  # type: ignore[union-attr]
+            if self._read_into(self._byte):
                 return self._byte[0]
         return -1
 
     def write(self, data: bytes) -> int:
-        # POLLOUT promises room for one byte. A longer write can block for half a second.
-        byte, poll, write = self._byte, self._writable.ipoll, sys.stdout.buffer.write
-        count = min(len(data), _BYTES_PER_WRITE)
-        for sent in range(count):
-            for _ in poll(0):
-                byte[0] = data[sent]
-                write(byte)
-                break
-            else:
-                return sent
-        return count
+        sent, view = 0, memoryview(data)
+        for _ in range(_WRITES_PER_CALL):
+            end = min(sent + self._room_bytes(), len(data))
+            if end > sent:
+                sys.stdout.buffer.write(view[sent:end])
+            if end in (sent, len(data)):
+                return end
+            sent = end
+        return sent
+
+    def _room_bytes(self) -> int:
+        """POLLOUT promises room for one. A write without room can block for half a second."""
+        for _ in self._writable.ipoll(0):
+            return 1
+        return 0
 
 
 class Uptime:

@@ -3,15 +3,15 @@
 from math import pi
 
 from passo.errors import NO_SETTINGS, OUT_OF_RANGE, Refused
-from passo.mechanics.ball_nut import BallNut
 from passo.mechanics.motor import Motor
 from passo.mechanics.screw import GRAVITY_M_S2, Screw
-from passo.mechanics.sliding_nut import SlidingNut
 from passo.ratio import Ratio
 from passo.settings.values import Settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from passo.mechanics.ball_nut import BallNut
+    from passo.mechanics.sliding_nut import SlidingNut
     from passo.mechanics.worm import Worm
 
 _DATA_SHEET_KEYS = (
@@ -28,7 +28,7 @@ class Drivetrain:
     def __init__(self, settings: Settings) -> None:
         _check_keys(settings)
         self.screw = screw = Screw(settings)
-        self.nut = BallNut(settings, screw) if screw.is_ball else SlidingNut(settings, screw)
+        self.nut = _nut(settings, screw)
         self.motor, self.motor_missing = _motor(settings)
         self.worm = worm = _worm(settings)
         self._worm_efficiency = worm.starting_efficiency if worm else 1
@@ -69,6 +69,16 @@ class Drivetrain:
     def _motor_torque_nm(self, force_n: float) -> float:
         at_screw_nm = self.nut.torque_nm(force_n) / self.nut.bearing_efficiency + self._drag_nm
         return at_screw_nm / self.motor_turns_per_turn / self._worm_efficiency
+
+
+def _nut(settings: Settings, screw: Screw) -> "BallNut | SlidingNut":
+    if screw.is_ball:
+        from passo.mechanics.ball_nut import BallNut
+
+        return BallNut(settings, screw)
+    from passo.mechanics.sliding_nut import SlidingNut
+
+    return SlidingNut(settings, screw)
 
 
 def _motor(settings: Settings) -> "tuple[Motor | None, str]":

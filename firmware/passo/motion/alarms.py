@@ -27,13 +27,13 @@ class Alarms:
         self.tell = tell
         self._sound = sound
         self.code = 0
-        self._cause = ""
+        self.cause = ""
 
     def latch(self, code: int, cause: str, position_holds: bool, phase_holds: bool) -> None:
         position = "Position holds" if position_holds else "Position is lost"
         phase = "Thread phase holds" if phase_holds else "Thread phase is lost"
-        self.code, self._cause = code, f"{cause}. {position}. {phase}"
-        self.tell(self._cause)
+        self.code, self.cause = code, f"{cause}. {position}. {phase}"
+        self.tell(self.cause)
         self._sound(code)
 
     def clear(self) -> None:
@@ -41,4 +41,4 @@ class Alarms:
 
     def require_none(self) -> None:
         if self.code:
-            raise Refused(LOCKED, "An alarm has locked the axis: send clear", self._cause)
+            raise Refused(LOCKED, "An alarm has locked the axis: send clear", self.cause)

@@ -101,7 +101,7 @@ class Axis:
 
     def speed_mm_min(self) -> float:
         steps_per_min = 60 * self._top_step_hz * self.servo.speed() / self.servo.max_speed
-        return steps_per_min / float(self.position.steps_per_mm)
+        return steps_per_min / self.position.rough_steps_per_mm
 
     def require_uncoupled(self) -> None:
         if self.coupling:
@@ -184,7 +184,8 @@ class Axis:
 
     def here(self) -> "tuple[int, int]":
         """The spindle's count and the carriage's true step: a point for a helix to go through."""
-        return self.spindle.count(), self.position.step() + self.position.lead_error_steps()
+        count, step = self.spindle.count(), self.position.step()
+        return count, step + self.position.lead_error_steps(step)
 
     def drive_by(self, feed_rod: bool) -> None:
         if feed_rod != self.position.on_feed_rod:
@@ -270,6 +271,8 @@ class Axis:
             )
         masks = [self._hardware.input_mask(role, self.wiring) for role in faults.SWITCH_ROLES]
         backlash_steps = (self._settings["axis.backlash"] * steps_per_mm).nearest()
+        if backlash_steps > MAX_MOVE_STEPS:
+            raise Refused(OUT_OF_RANGE, "axis.backlash is too many steps: check drive.teeth")
         tracker, play = self.spindle.tracker, self._hardware.play
         return Servo(max_speed, accel_up_to, backlash_steps, tracker, new_switches(masks), play)
 
@@ -305,7 +308,7 @@ class Axis:
         step = max(now - MAX_MOVE_STEPS, min(step, now + MAX_MOVE_STEPS))
         speed = self.servo.max_speed
         if speed_mm_min:
-            speed = min(speed, fine_speed(speed_mm_min / 60 * float(self.position.steps_per_mm)))
+            speed = min(speed, fine_speed(speed_mm_min / 60 * self.position.rough_steps_per_mm))
         self._move = (self.position.odometer.counter(step), max(1, speed))
         self._obey(Move(self.servo, *self._move))
 

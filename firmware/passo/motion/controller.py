@@ -1,7 +1,7 @@
 """The board's settings, staged and live, and the axis that the live ones make."""
 
 from passo.errors import BUSY, NO_SETTINGS, Refused
-from passo.motion.alarms import MOTOR_FAULT, Alarms
+from passo.motion.alarms import ABORTED, MOTOR_FAULT, Alarms
 from passo.motion.axis import Axis
 from passo.motion.cutting import Cutting
 from passo.motion.supervisor import Supervisor
@@ -94,6 +94,12 @@ class Controller:
         if self._supervisor:
             self._supervisor.require_clearable()
         self.alarms.clear()
+
+    def abort(self, cause: str) -> None:
+        """Stops the axis and locks it, because more orders may be on their way."""
+        axis = self.require_axis()
+        axis.stop()
+        self.alarms.latch(ABORTED, cause, axis.position.known, self.cutting.phase_holds())
 
     def poll(self) -> None:
         alive = not self._tick_is_dead

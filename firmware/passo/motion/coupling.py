@@ -5,7 +5,7 @@ from passo.motion.follow import Follow, run_up_steps
 from passo.motion.gearing import Gearing
 from passo.motion.helix import new_helix
 from passo.motion.position import Position
-from passo.motion.scales import FINE
+from passo.motion.scales import FINE, MAX_MOVE_STEPS
 from passo.motion.servo import Servo
 from passo.motion.spindle import Spindle
 from passo.motion.travel import Travel
@@ -45,7 +45,7 @@ class Coupling:
             gearing.steps_per_turn,
         )
         count, step = self._spindle.count(), position.step()
-        lead_error_steps = position.lead_error_steps()
+        lead_error_steps = position.lead_error_steps(step)
         gap = Ratio(origin[1] - step - lead_error_steps) + per_count * Ratio(count - origin[0])
         gap += per_turn * turn_share
         gap -= per_turn * Ratio((gap / per_turn).nearest())  # the nearest groove will do
@@ -61,7 +61,7 @@ class Coupling:
             helix,
             gearing.toward * self._steps_per_count,
             self._smoothing,
-            max_lag_mm * float(position.steps_per_mm),
+            min(max_lag_mm * position.rough_steps_per_mm, MAX_MOVE_STEPS),
             gearing.is_feed,
         )
         self.follow.set_lead_error(lead_error_steps)
@@ -71,15 +71,13 @@ class Coupling:
     def lead_in_mm(self) -> float:
         """What a run-up takes at the spindle's present speed."""
         speed = abs(self._servo.tracker.mean_speed()) * self._steps_per_count
-        return run_up_steps(self._servo, speed, self._smoothing) / float(
-            self._position.steps_per_mm
-        )
+        return run_up_steps(self._servo, speed, self._smoothing) / self._position.rough_steps_per_mm
 
     def lag_mm(self) -> float:
         """By which the axis trails the helix: behind the estimate, as that is behind the count."""
         unseen_steps = self._servo.tracker.surprise() / FINE * self._steps_per_count
         steps = self.follow.gap_steps() + self.gearing.toward * unseen_steps
-        return self.heading() * steps / float(self._position.steps_per_mm)
+        return self.heading() * steps / self._position.rough_steps_per_mm
 
     def heading(self) -> int:
         """1 or -1: the way that the spindle is taking the axis."""
@@ -110,9 +108,10 @@ class Coupling:
 
     def poll(self) -> str:
         """Keeps the order up to date. Gives a warning, once each time the spindle nears its top."""
-        if abs(self._position.step() - self._bounded_at_step) > _REBOUND_STEPS:
+        step = self._position.step()
+        if abs(step - self._bounded_at_step) > _REBOUND_STEPS:
             self.rebound()
-        self.follow.set_lead_error(self._position.lead_error_steps())
+        self.follow.set_lead_error(self._position.lead_error_steps(step))
 
         rpm = abs(self._spindle.rpm())
         share = rpm / self.gearing.max_spindle_rpm
@@ -122,6 +121,6 @@ class Coupling:
             return ""
         self._warned = True
         return (
-            f"Warning: the spindle is at {rpm:.0f} rpm, near the {self.gearing.top_rpm()} rpm "
+            f"Warning: the spindle is at {rpm:.0f} rpm, near the {self.gearing.top_rpm} rpm "
             f"at which this {self.name} will stop"
         )

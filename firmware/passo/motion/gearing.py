@@ -8,7 +8,6 @@ from passo.ratio import Ratio
 from passo.settings import units
 
 _PI = Ratio(3141592653589793238, 10**18)
-_INCH_MM = Ratio(254, 10)
 _LEAST_PITCH_MM = Ratio(1, 10000)
 _GOOD_ENOUGH = Ratio(1, 10**9)  # a nanometre in a metre
 _WORST_ERROR = Ratio(1, 10**6)
@@ -21,6 +20,7 @@ class Pitch:
         if mm < _LEAST_PITCH_MM:
             raise Refused(OUT_OF_RANGE, "A pitch or feed must be at least 0.0001 mm: give more")
         self.mm = mm
+        self.text_mm = mm.decimal()
         self.irrational = irrational
 
 
@@ -30,13 +30,14 @@ def parse_pitch(text: str) -> Pitch:
     if unit in ("mod", "module"):
         return Pitch(_PI * number, irrational=True)
     if unit == "dp":
-        return Pitch(_PI * _INCH_MM / number if number.num else number, irrational=True)
+        return Pitch(_PI * units.INCH_MM / number if number.num else number, irrational=True)
     try:
-        return Pitch(units.PITCH.parse(text)) if unit else Pitch(number)
+        mm = units.PITCH.parse(text) if unit else number
     except Refused as refusal:
         if unit in units.PITCH.units:
             raise
         raise Refused(refusal.code, f"{refusal}, mod, dp") from None
+    return Pitch(mm)
 
 
 class Gearing:
@@ -82,17 +83,15 @@ class Gearing:
         encoder_rpm = 60 * MAX_COUNTS_PER_SLOT / SLOT_S / float(counts_per_turn)
         if encoder_rpm < self.max_spindle_rpm:
             self.max_spindle_rpm, self.bound_by = encoder_rpm, "encoder"
-
-    def top_rpm(self) -> int:
-        """A whole spindle speed that will do. The nudge is for 3599.9998 in a 24-bit float."""
-        return int(self.max_spindle_rpm * 1.000001)
+        # A whole spindle speed that will do. The nudge is for 3599.9998 in a 24-bit float.
+        self.top_rpm = int(self.max_spindle_rpm * 1.000001)
 
     def require_speed(self, spindle_rpm: float) -> None:
-        if round(abs(spindle_rpm)) > self.top_rpm():
+        if round(abs(spindle_rpm)) > self.top_rpm:
             raise Refused(TOO_FAST, self.too_fast(abs(spindle_rpm)))
 
     def too_fast(self, spindle_rpm: float) -> str:
-        way_out = f"slow the spindle to {self.top_rpm()} rpm"
+        way_out = f"slow the spindle to {self.top_rpm} rpm"
         if self.bound_by == "encoder":
             return f"At {spindle_rpm:.0f} rpm the encoder counts too fast to follow: {way_out}"
         screw_rpm = round(spindle_rpm) * float(self.screw_turns_per_turn)

@@ -6,7 +6,7 @@ moves their origin. Work positions are what the operator types and reads; `zero`
 
 from passo.motion.scales import Odometer
 from passo.motion.servo import Servo
-from passo.ratio import Ratio
+from passo.ratio import Ratio, fixed_sum
 from passo.settings.values import Settings
 
 
@@ -25,9 +25,9 @@ class Position:
             self._screw_error = LeadError(settings["screw.lead_error"])
 
         self.on_feed_rod = False
-        self.steps_per_mm = self.screw_steps_per_mm
-        self.lead_error = self._screw_error
+        self._use_drive()
         self._origin_mm = Ratio(0)  # where step 0 would be, on a perfect screw
+        self._rough_origin_mm = 0.0
         self.zero_mm = Ratio(0)  # the work origin, as a machine position
         self.known = True
         self.homed = self.ever_homed = False
@@ -43,7 +43,7 @@ class Position:
         return self.odometer.total(self._servo.step())
 
     def mm_at(self, step: int) -> Ratio:
-        nominal_mm = self._origin_mm + Ratio(step) / self.steps_per_mm
+        nominal_mm = self._origin_mm + Ratio(step * self.steps_per_mm.den, self.steps_per_mm.num)
         return self.lead_error.true_mm(nominal_mm) if self.lead_error else nominal_mm
 
     def steps_at(self, machine_mm: Ratio) -> Ratio:
@@ -56,16 +56,24 @@ class Position:
     def work_mm(self) -> Ratio:
         return self.machine_mm() - self.zero_mm
 
-    def lead_error_steps(self) -> int:
-        if not self.lead_error:
-            return 0
-        steps_per_mm = float(self.steps_per_mm)
-        nominal_mm = float(self._origin_mm) + self.step() / steps_per_mm
-        return round(self.lead_error.at_mm(nominal_mm) * steps_per_mm)
+    def text_mm(self, zero_mm: Ratio, places: int) -> str:
+        """The machine position less `zero_mm`, several times sooner than by way of a Ratio."""
+        step, origin_mm, steps_per_mm = self.step(), self._origin_mm, self.steps_per_mm
+        fractions = (
+            (origin_mm.num, origin_mm.den),
+            (step * steps_per_mm.den, steps_per_mm.num),
+            (round(self._lead_error_mm(step) * 10**6), 10**6),
+            (-zero_mm.num, zero_mm.den),
+        )
+        return fixed_sum(fractions, places)
+
+    def lead_error_steps(self, step: int) -> int:
+        return round(self._lead_error_mm(step) * self.rough_steps_per_mm) if self.lead_error else 0
 
     def declare(self, step: int, machine_mm: Ratio) -> None:
         """From now on, `step` is at `machine_mm`."""
         self._origin_mm += (self.steps_at(machine_mm) - Ratio(step)) / self.steps_per_mm
+        self._rough_origin_mm = float(self._origin_mm)
 
     def lose(self) -> None:
         self.known = self.homed = False
@@ -77,6 +85,12 @@ class Position:
         self._use_drive()
         self.declare(self.step(), machine_mm)
 
+    def _lead_error_mm(self, step: int) -> float:
+        if not self.lead_error:
+            return 0
+        return self.lead_error.at_mm(self._rough_origin_mm + step / self.rough_steps_per_mm)
+
     def _use_drive(self) -> None:
         self.steps_per_mm = self.feed_steps_per_mm if self.on_feed_rod else self.screw_steps_per_mm
+        self.rough_steps_per_mm = float(self.steps_per_mm)
         self.lead_error = None if self.on_feed_rod else self._screw_error

@@ -25,7 +25,7 @@ class Supervisor:
         axis = self._axis
         axis.position.step()  # its odometer must see every lap
         if axis.coupling:
-            self._top_spindle_rpm = axis.coupling.gearing.top_rpm()
+            self._top_spindle_rpm = axis.coupling.gearing.top_rpm
         at_rest = axis.servo.at_rest()  # before the faults, so that none that caused it is missed
         self._watch_encoder()
         self._watch_faults()

@@ -1,7 +1,6 @@
 """The panel's loop: read the keys, run what they began, and keep the display true."""
 
 from passo.errors import Refused
-from passo.motion.alarms import ABORTED
 from passo.motion.controller import Controller
 from passo.native import const
 from passo.panel import words
@@ -167,16 +166,12 @@ class Panel:
 
     def _stop(self) -> None:
         """The console may have more lines waiting, so stopping its motion locks the axis."""
-        axis, controller = self._axis, self._controller
-        is_foreign = not self._motion and axis.state() not in ("idle", "alarm", "stopping")
         self._job = None
-        axis.stop()
-        if is_foreign:
-            controller.alarms.latch(
-                ABORTED,
-                "The panel's STOP key ended a motion that the console began. Send clear",
-                axis.position.known,
-                controller.cutting.phase_holds(),
+        if self._motion or self._axis.state() in ("idle", "alarm", "stopping"):
+            self._axis.stop()
+        else:
+            self._controller.abort(
+                "The panel's STOP key ended a motion that the console began. Send clear"
             )
 
     def _let_go(self) -> None:

@@ -31,7 +31,7 @@ class Readout:
         dial = self._dial
         try:
             coupling = self._axis.plan_coupling(dial.pitch, dial.toward, dial.is_feed)
-            self._top_rpm = coupling.gearing.top_rpm()
+            self._top_rpm = coupling.gearing.top_rpm
         except Refused:
             self._top_rpm = None  # PASS will say why
 

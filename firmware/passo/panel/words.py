@@ -17,7 +17,7 @@ _ALARMS = {
     alarms.SPINDLE: "EnCodEr",
     alarms.MOTOR_FAULT: "drIUE",
 }
-_SPINDLE_CAUSES = {"Overspeed": "too FASt", "Following": "LAG"}  # by the sentence's first word
+_SPINDLE_CAUSES = (("Overspeed", "too FASt"), ("Following", "LAG"))  # as their sentences begin
 _REFUSALS = {
     errors.NOT_FITTED: "no EnC",
     errors.BUSY: BUSY,
@@ -39,9 +39,9 @@ def for_refusal(refusal: errors.Refused) -> str:
 
 def for_alarm(latch: alarms.Alarms) -> str:
     """Nothing if there is none."""
-    try:
-        latch.require_none()
-    except errors.Refused as locked:
-        cause = locked.sentences[-1].split()[0].rstrip(":")
-        return _SPINDLE_CAUSES.get(cause) or _ALARMS.get(latch.code, f"AL {latch.code}")
-    return ""
+    if not latch.code:
+        return ""
+    for beginning, text in _SPINDLE_CAUSES:
+        if latch.cause.startswith(beginning):
+            return text
+    return _ALARMS.get(latch.code) or f"AL {latch.code}"

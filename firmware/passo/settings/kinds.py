@@ -70,7 +70,9 @@ class Pin(Whole):
         super().__init__(0, 48)
 
     def tidy(self, text: str) -> str:
-        return units.tidy(text).replace("gpio", "").replace("gp", "")
+        text = units.tidy(text)
+        prefix = "gpio" if text.startswith("gpio") else "gp"
+        return text[len(prefix) :] if text.startswith(prefix) else text
 
     def describe(self) -> str:
         return "a GPIO number"

@@ -11,12 +11,12 @@ from pathlib import Path
 
 import mpy_cross
 
+from passo_host.compiler.inliner import inline_viper_calls
 from passo_host.compiler.linker import connect, link, stamp
 from passo_host.compiler.pruner import fold_constants, prune, strip_typing
-from passo_host.compiler.texts import move_texts_out
 from passo_host.compiler.shortener import shorten_names
+from passo_host.compiler.texts import move_texts_out
 from passo_host.errors import Failure
-from passo_host.inliner import inline_viper_calls
 
 _DRIVERS = "passo.drivers."
 

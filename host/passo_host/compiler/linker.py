@@ -9,10 +9,12 @@ import ast
 import hashlib
 from collections.abc import Iterator
 
+from passo_host.compiler.inliner import is_viper
 from passo_host.compiler.names import COMPREHENSIONS, Units, bound_names, is_linked
-from passo_host.inliner import is_viper
 
 _VIPER_WORDS = {"micropython", "ptr32"}  # mpy-cross knows these by their spelling
+# MicroPython looks among the built-ins only after it has been through all of a unit's globals.
+_OFTEN_CALLED = {"abs", "bool", "int", "len", "max", "min", "next", "round"}
 
 
 def link(modules: dict[str, ast.Module], entries: dict[str, list[str]]) -> Units:
@@ -40,10 +42,12 @@ def link(modules: dict[str, ast.Module], entries: dict[str, list[str]]) -> Units
 
 
 def connect(units: Units) -> None:
-    """Has each unit import the globals that it needs from earlier ones."""
+    """Has each unit import the globals that it needs from earlier ones, and from the built-ins."""
     offered = {name: bound_names(unit.body) for name, unit in units.items()}
     for name, unit in units.items():
         loaded = {node.id for node in ast.walk(unit) if isinstance(node, ast.Name)}
+        for built_in in sorted(loaded & _OFTEN_CALLED):
+            unit.body.insert(0, ast.Assign([ast.Name(built_in, ast.Store())], _load(built_in)))
         for origin, symbols in offered.items():
             wanted = sorted(filter(is_linked, symbols & loaded))
             if wanted and origin != name:
@@ -132,6 +136,12 @@ class _Resolver(ast.NodeTransformer):
             return node
         names = [ast.alias(f"{node.module}:{a.name}", a.asname or a.name) for a in node.names]
         return ast.ImportFrom(self._program.homes[node.module], names, 0)
+
+    def visit_Import(self, node: ast.Import) -> ast.stmt:
+        """Of ours, and in a function: it only has the module loaded by now."""
+        (alias,) = node.names
+        alias.name = self._program.homes.get(alias.name, alias.name)
+        return node
 
     def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
         node.name = self._resolved(node.name)

@@ -3,8 +3,8 @@
 import ast
 import copy
 
+from passo_host.compiler.inliner import is_viper
 from passo_host.compiler.names import Units, bound_names, is_linked, used_names
-from passo_host.inliner import is_viper
 
 _CONST = "passo.native:const"
 

@@ -5,7 +5,6 @@ a sender's next lines are already on their way. So does a stop between two lines
 """
 
 from passo.errors import Refused
-from passo.motion.alarms import ABORTED
 from passo.motion.axis import Axis
 from passo.motion.controller import Controller
 from passo.ratio import Ratio
@@ -103,12 +102,11 @@ class Queue:
 
     def lock(self, cause: str) -> None:
         self._drop()
-        controller, axis = self._controller, self._controller.axis
-        if axis and not controller.alarms.code:
-            axis.stop()
-            sentence = cause + ". No G-code is left queued. Withdraw the tool and send $X or clear"
-            phase_holds = controller.cutting.phase_holds()
-            controller.alarms.latch(ABORTED, sentence, axis.position.known, phase_holds)
+        controller = self._controller
+        if controller.axis and not controller.alarms.code:
+            controller.abort(
+                cause + ". No G-code is left queued. Withdraw the tool and send $X or clear"
+            )
 
     def _stopped_between_lines(self, axis: Axis) -> bool:
         """Not if the operator has jogged or begun a cut, which may be done between any two."""
