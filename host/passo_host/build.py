@@ -54,14 +54,18 @@ def entry_points(port: str) -> dict[str, list[str]]:
 
 def how_to_install_micropython(target: board.Board) -> str:
     build = target.facts["micropython"]
-    oldest = ".".join(map(str, OLDEST_MICROPYTHON))
+    oldest = dotted(OLDEST_MICROPYTHON)
     return f"get MicroPython {oldest} or later from {build['download']}, {build['install']}"
+
+
+def dotted(version: tuple[int, ...]) -> str:
+    return ".".join(map(str, version))
 
 
 def write_folder(files: dict[str, bytes], folder: Path) -> None:
     """Writes into a new or empty folder, or over an earlier build."""
     try:
-        if folder.exists() and any(folder.iterdir()) and not (folder / board.FILE_NAME).exists():
+        if folder.exists() and any(folder.iterdir()) and not _holds_a_build(folder):
             raise BadInput(f"{folder} holds files that are not a build: give an empty folder")
         for stale in (folder / "passo").rglob("*.mpy"):
             stale.unlink()
@@ -70,3 +74,8 @@ def write_folder(files: dict[str, bytes], folder: Path) -> None:
             (folder / name).write_bytes(data)
     except OSError as error:
         raise BadInput(f"{folder}: {error.strerror}: give a folder that can be written") from None
+
+
+def _holds_a_build(folder: Path) -> bool:
+    facts = folder / board.FILE_NAME
+    return facts.is_file() and b"usable_pins" in facts.read_bytes()

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from passo.console.framing import MAX_LINE_BYTES, is_for_grbl
 from passo.console.grbl.block import Block, without_comments
 from passo.errors import Refused
-from passo_host.axis_text import decoded
 from passo_host.errors import BadInput, Failure
 from passo_host.link import Link, ask
 from passo_host.protocol import fields, is_final, is_trouble, sentences
+from passo_host.text_file import decoded, lines_of
 
 MAX_FILE_BYTES = 1_000_000
 _MAX_RAW_LINE_CHARS = 4096  # with its comments
@@ -41,7 +41,7 @@ def read_program(path: Path) -> list[Line]:
     if len(data) > MAX_FILE_BYTES:
         raise BadInput(f"{path} is over {MAX_FILE_BYTES:,} bytes long: split the program")
     program = []
-    for number, raw in enumerate(re.split(r"\r?\r?\n|\r", decoded(data).translate(_PLAIN)), 1):
+    for number, raw in enumerate(lines_of(decoded(data).translate(_PLAIN)), 1):
         where = f"{path}:{number}"
         if text := _sendable(raw, where):
             program.append(Line(text, where))

@@ -61,7 +61,10 @@ def flash(port_name: str | None, axis: AxisFile | None, timeout_s: float, say: S
 
 
 def install(repl: Repl, files: dict[str, bytes], say: Say) -> None:
-    """main.py goes first and comes back last, so that a half-copied firmware never runs."""
+    """main.py goes first and comes back last, so that a half-copied firmware never moves the axis.
+
+    boot.py stays, to make the pins safe. It fails to import from a mixture of two builds.
+    """
     present = set(repl.names(_PACKAGE))
     copies = {
         name: data
@@ -69,11 +72,15 @@ def install(repl: Repl, files: dict[str, bytes], say: Say) -> None:
         if name not in present or repl.sha256(name) != hashlib.sha256(data).digest()
     }
     stale = sorted(name for name in present if _is_stale(name, files))
-    if copies or stale:
+    strangers = _strangers(repl, present, copies, files)
+    if copies or stale or strangers:
         copies.pop(_MAIN, None)
         copies[_MAIN] = files[_MAIN]
-        _set_aside_strangers(repl, present, copies, say)
-        for name in [_MAIN] * (_MAIN in present) + stale:
+        if _MAIN in present and _MAIN not in strangers:
+            repl.remove(_MAIN)
+        for name in strangers:
+            _set_aside(repl, name, present, say)
+        for name in stale:
             repl.remove(name)
         _fit_folders(repl, present, (present - set(stale)) | set(files))
         _copy(repl, copies)
@@ -81,22 +88,32 @@ def install(repl: Repl, files: dict[str, bytes], say: Say) -> None:
 
 
 def _is_stale(name: str, files: dict[str, bytes]) -> bool:
-    """A module of another release, or a source file that would shadow its compiled one."""
-    if not name.startswith(_PACKAGE + "/"):
-        return name == DRAFT_NAME
-    if name.endswith(".py"):
-        return name.removesuffix(".py") + ".mpy" in files
-    return name.endswith(".mpy") and name not in files
+    """A module of another release, or a copy that was cut short."""
+    is_ours = name.startswith(_PACKAGE + "/") and name.endswith(".mpy")
+    return name == DRAFT_NAME or (is_ours and name not in files)
 
 
-def _set_aside_strangers(repl: Repl, present: set[str], copies: dict[str, bytes], say: Say) -> None:
-    for name, mark in _MARKS.items():
-        if name in present and name in copies and mark not in (repl.read(name, _HEAD_BYTES) or b""):
-            backups = (f"{name}.bak{number or ''}" for number in itertools.count())
-            backup = next(backup for backup in backups if backup not in present)
-            repl.rename(name, backup)
-            present.remove(name)
-            say(f"The board's {name} was not passo's: it is kept as {backup}")
+def _strangers(
+    repl: Repl, present: set[str], copies: dict[str, bytes], files: dict[str, bytes]
+) -> list[str]:
+    """Someone else's files that are in the way. A source file would shadow its compiled one."""
+    namesakes = [
+        name
+        for name, mark in _MARKS.items()
+        if name in present and name in copies and mark not in (repl.read(name, _HEAD_BYTES) or b"")
+    ]
+    shadows = {name.removesuffix(".mpy") + ".py" for name in files if name.endswith(".mpy")}
+    shadows |= set() if _PACKAGE + "/" in present else {_PACKAGE}  # a file where the folder goes
+    return namesakes + sorted(present & shadows)
+
+
+def _set_aside(repl: Repl, name: str, present: set[str], say: Say) -> None:
+    backups = (f"{name}.bak{number or ''}" for number in itertools.count())
+    backup = next(backup for backup in backups if backup not in present)
+    repl.rename(name, backup)
+    present.remove(name)
+    present.add(backup)
+    say(f"The board's {name} was not passo's: it is kept as {backup}")
 
 
 def _fit_folders(repl: Repl, present: set[str], names: set[str]) -> None:
@@ -131,7 +148,7 @@ def _checked_board(repl: Repl, axis: AxisFile | None, say: Say) -> Board:
         with suppress(Failure):
             repl.restart()
         raise
-    say(f"Found {identity.machine}, MicroPython {_dotted(identity.version)}")
+    say(f"Found {identity.machine}, MicroPython {build.dotted(identity.version)}")
     return target
 
 
@@ -150,13 +167,13 @@ def board_for(identity: Identity, wanted: Board | None, installed_name: str = ""
             f"The axis file is for a {wanted.name}, and this is a {identity.machine}: "
             f'write board = "{fitting[0].name}" in it'
         )
-    has_it = f"The board has MicroPython {_dotted(identity.version)}"
+    has_it = f"The board has MicroPython {build.dotted(identity.version)}"
     if identity.version < build.OLDEST_MICROPYTHON:
         raise Failure(f"{has_it}: {build.how_to_install_micropython(fitting[0])}")
     if identity.mpy_format != build.MPY_FORMAT:
         raise Failure(
             f"{has_it}, which cannot load what this passo compiles: upgrade passo, or install "
-            f"MicroPython {_dotted(build.OLDEST_MICROPYTHON)}"
+            f"MicroPython {build.dotted(build.OLDEST_MICROPYTHON)}"
         )
     return wanted or next((board for board in fitting if board.name == installed_name), fitting[0])
 
@@ -202,7 +219,3 @@ def _read_limits_back(link: SerialLink, axis: AxisFile | None, say: Say) -> None
 
 def _usual_board() -> Board:
     return load_board(Settings()["board"])
-
-
-def _dotted(version: tuple[int, ...]) -> str:
-    return ".".join(map(str, version))

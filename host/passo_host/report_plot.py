@@ -1,6 +1,7 @@
 """The sizing report as a picture: the motor, the nut and the shaft, each with the machine on it."""
 
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,6 +12,7 @@ from passo.mechanics import life_figures
 from passo.mechanics.screw import Screw
 from passo.mechanics.sliding_nut import SlidingNut
 from passo.mechanics.torque_figures import Torques
+from passo.settings.kinds import Choice
 from passo.settings.schema import lookup
 from passo_host.axis_file import AxisFile
 from passo_host.plot_file import save_plot
@@ -93,7 +95,7 @@ def _critical_speed(axes: Axes, axis: AxisFile, report: Report) -> None:
     axes.set(title="Critical speed against span", xlabel="Span, mm", ylabel="Allowed, screw rpm")
     own_mm = axis.limits.drivetrain.screw.span_mm
     spans_mm = np.linspace(0.4, 2.5) * (own_mm or _USUAL_SPAN_MM)
-    all_ends = lookup("screw.ends").kind.describe().split(" or ")
+    all_ends = cast(Choice, lookup("screw.ends").kind).words
     for ends, dashes in zip(all_ends, (":", "-.", "--", "-"), strict=True):
         screw = Screw(axis.settings.with_value("screw.ends", ends))
         rpms = []

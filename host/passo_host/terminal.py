@@ -32,7 +32,7 @@ class WordCompleter(Completer):
         self._commands = {line.split()[0].rstrip(":"): line for line in help_sentences}
         self._keys = {setting.key: setting.summary for setting in SCHEMA}
         self._choices = {
-            setting.key: [word for word in setting.kind.describe().split(" or ") if " " not in word]
+            setting.key: setting.kind.words
             for setting in SCHEMA
             if isinstance(setting.kind, Choice)
         }

@@ -20,6 +20,7 @@ from passo_host.resources import load_board
 
 STEP, DIR, ENABLE, ENCODER_A, ENCODER_B, INDEX = 2, 3, 4, 6, 7, 8
 TICK_IRQ = 9  # PIO1's first
+_SERIAL_IN_CONTROL = 0x90  # in USB's RAM: endpoint 2
 FLASH = load_board("pico").facts["flash"]
 
 
@@ -241,6 +242,23 @@ class Pico:
         self.mcu.set_interrupt = set_interrupt
         yield
         del self.mcu.set_interrupt
+
+    @contextlib.contextmanager
+    def host_not_reading(self):
+        """The port stays open, and a packet for the host stays where it is."""
+        usb, waiting = self.mcu.usb_ctrl, []
+        take_now = usb.dpram_updated
+
+        def dpram_updated(offset, value):
+            if offset == _SERIAL_IN_CONTROL:
+                waiting[:] = [(offset, value)]
+            else:
+                take_now(offset, value)
+
+        usb.dpram_updated = dpram_updated
+        yield
+        del usb.dpram_updated
+        take_now(*waiting[0])
 
     def tick_share(self, seconds):
         samples = self._sample_tick(seconds)

@@ -33,6 +33,19 @@ def test_bad_input_changes_nothing_and_ctrl_c_leaves_safely(booted):
     pico.assert_timing(2.5e-6, 5e-6)
 
 
+def test_a_host_that_stops_reading_can_still_stop_the_axis_and_loses_no_reply(booted):
+    pico = booted("press")
+    listing = pico.send("help")
+    assert pico.send("move 500 300") == ["ok"]
+    with pico.host_not_reading():
+        pico.write(b"help\n")
+        assert pico.steps_during(0.1) and not pico.received
+        pico.write(b"!")
+        pico.run(0.08)  # a write without room would block for 0.5 s
+        assert pico.steps_during(0.02) == []
+    assert pico.read_until("ok") == listing
+
+
 def test_saved_settings_outlast_the_restart_after_a_dead_tick(booted):
     pico = booted("long-ball-screw")
     assert_limit(pico, "900", "critical_speed")

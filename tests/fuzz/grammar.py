@@ -91,7 +91,7 @@ def values(kind):
         return joined(st.sampled_from(["", "GP", "gpio "]), st.integers(0, 50).map(str))
     if isinstance(kind, kinds.Exact):
         return in_range(kind) | quantities(bounds_of(kind)[2])
-    if isinstance(kind, kinds.Name | kinds.Part):
+    if isinstance(kind, kinds.BoardName | kinds.Part):
         return words("pico Pico_2 esp32 sfu1605")
     if isinstance(kind, kinds.Flag):
         return words("true False yes NO on off 1 0")

@@ -75,7 +75,7 @@ def meaning(kind, text):
         word = "-".join(re.findall(r"[^-_\s]+", text.lower()))
         if isinstance(kind, kinds.Flag):
             return ["false", "true", "no", "yes", "off", "on", "0", "1"].index(word) % 2 == 1
-        assert isinstance(kind, kinds.Name) or word in kind.describe().split(" or ")
+        assert isinstance(kind, kinds.BoardName) or word in kind.describe().split(" or ")
         return word
     rows = rows_of(text)
     if isinstance(kind, kinds.Teeth):

@@ -70,6 +70,14 @@ def test_a_board_gets_its_own_ports_drivers_only():
     assert json.loads(files["board.json"])["watchdog_base"] == 0x400D8000
 
 
+def test_another_projects_folder_is_not_taken_for_a_build(tmp_path):
+    for name in ("board.json", "main.py"):
+        (tmp_path / name).write_text("{}")
+    with pytest.raises(BadInput, match="not a build"):
+        build.write_folder({"main.py": b"ours"}, tmp_path)
+    assert (tmp_path / "main.py").read_text() == "{}"
+
+
 def test_the_compiler_writes_the_format_that_flash_checks_for():
     header = build.firmware(load_board("pico"))["passo/drivers/rp2.mpy"]
     assert (header[1], header[2] & 3) == build.MPY_FORMAT

@@ -72,7 +72,7 @@ def test_after_a_cut_at_any_point_no_mixture_runs_and_a_second_run_finishes():
         except Failure:
             assert "main.py" not in board.files or board.files == before
             install(board, NEW, print)
-        assert board.files == NEW | OTHERS
+        assert board.files == NEW | OTHERS | {"passo/a.py.bak": before["passo/a.py"]}
         assert board.folders == {"passo/", "passo/new/"}
         if board.changes_left >= 0:
             break
@@ -90,6 +90,12 @@ def test_another_projects_main_is_kept():
     board = FakeRepl({"main.py": b"blink()", "main.py.bak": b"older"})
     install(board, NEW, print)
     assert board.files == NEW | {"main.py.bak": b"older", "main.py.bak1": b"blink()"}
+
+
+def test_a_file_where_the_folder_goes_is_kept():
+    board = FakeRepl({"passo": b"notes"})
+    install(board, NEW, print)
+    assert board.files == NEW | {"passo.bak": b"notes"}
 
 
 def test_a_damaged_copy_is_noticed_and_does_not_run():

@@ -80,18 +80,18 @@ class Pin(Whole):
 
 class Choice(Kind):
     def __init__(self, words: str) -> None:
-        self._words = words
+        self.words = words.split()
 
     def tidy(self, text: str) -> str:
         return "-".join(text.lower().replace("_", " ").replace("-", " ").split())
 
     def parse(self, text: str) -> "Any":
-        if text not in self._words.split():
+        if text not in self.words:
             raise Refused(BAD_VALUE, f"{quoted(text)} is not known: give {self.describe()}")
         return text
 
     def describe(self) -> str:
-        return " or ".join(self._words.split())
+        return " or ".join(self.words)
 
 
 class Flag(Choice):
