@@ -1,5 +1,6 @@
 """The board's whole file system: the firmware compiled, its board's facts and its settings."""
 
+import functools
 import json
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ def firmware(target: board.Board) -> dict[str, bytes]:
     facts = facts_for(target)
     files = {script.name: script.read_bytes() for script in FIRMWARE_SCRIPTS}
     files[board.FILE_NAME] = json.dumps(facts).encode()
-    return files | compile_program(sources(), entry_points(facts["port"]), facts["march"])
+    return files | _compiled(facts["port"], facts["march"])
 
 
 def facts_for(target: board.Board) -> dict[str, Any]:
@@ -74,6 +75,11 @@ def write_folder(files: dict[str, bytes], folder: Path) -> None:
             (folder / name).write_bytes(data)
     except OSError as error:
         raise BadInput(f"{folder}: {error.strerror}: give a folder that can be written") from None
+
+
+@functools.cache
+def _compiled(port: str, march: str) -> dict[str, bytes]:
+    return compile_program(sources(), entry_points(port), march)
 
 
 def _holds_a_build(folder: Path) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.chip.pico import Pico, find_uf2
-from tests.lathe import passo
+from tests.host.command import passo
 
 
 @pytest.fixture(scope="session")

@@ -1,12 +1,15 @@
 """What is compiled must do just what its source does. tests/micropython has the real firmware."""
 
+import hashlib
 import subprocess
 import sys
 
 import pytest
 
+from passo_host import build
 from passo_host.build import write_folder
 from passo_host.compiler import compile_program
+from passo_host.resources import load_board
 
 pytest.importorskip("micropython_unix", reason="MicroPython's unix port is packaged for Linux only")
 
@@ -45,6 +48,9 @@ class Shape:
         "Not the global of the same name."
         return area(self.scale)
 
+    def floor(self):
+        return "not math's"
+
     def append(self, item):
         return item
 
@@ -78,7 +84,7 @@ def run():
     print(VERSION, 2 * N, DOWN**2, HALF, shadow([1], 2, 3), shapes.registry[0]())
     shape = Shape(4, scale=1)
     print(shape.area() == area(1) == math.pi, shape.count, shape.corners, shape.append([]))
-    print(getattr(shape, "by_name"), hasattr(shape, "missing"))
+    print(getattr(shape, "by_name"), hasattr(shape, "missing"), shape.floor(), math.floor(1.5))
     print(ROLES[-1], [role[4] for role in ROLES], len(ROLES + ROLES), ROLES[:1])
     print(f"braces {{and}} {shape.count:03d} of {'a long text in a field'!r}, 100%")
     try:
@@ -142,8 +148,9 @@ def test_a_unit_of_another_build_is_not_run(compiled, tmp_path):
 def test_a_build_is_the_same_each_time():
     program = (
         "import hashlib; from passo_host import build, resources; "
-        "print(hashlib.sha256(repr(build.firmware(resources.load_board('pico'))).encode()).digest())"
+        "print(hashlib.sha256(repr(build.firmware(resources.load_board('pico'))).encode())"
+        ".hexdigest())"
     )
     command = [sys.executable, "-c", program]
-    first, second = (subprocess.check_output(command) for _ in range(2))
-    assert first == second
+    here = hashlib.sha256(repr(build.firmware(load_board("pico"))).encode()).hexdigest()
+    assert subprocess.check_output(command, text=True).strip() == here

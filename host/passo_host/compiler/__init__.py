@@ -12,7 +12,7 @@ from pathlib import Path
 import mpy_cross
 
 from passo_host.compiler.inliner import inline_viper_calls
-from passo_host.compiler.linker import connect, link, stamp
+from passo_host.compiler.linker import connect, link, stamped
 from passo_host.compiler.pruner import fold_constants, prune, strip_typing
 from passo_host.compiler.shortener import shorten_names
 from passo_host.compiler.texts import move_texts_out
@@ -37,8 +37,11 @@ def compile_program(
     texts = move_texts_out(units, first_path)
     connect(units)
     shorten_names(units, chip_attributes)
-    stamp(units, texts)
-    files = {_path_of(name): _cross_compile(name, unit, march) for name, unit in units.items()}
+    linked = {name: ast.unparse(ast.fix_missing_locations(unit)) for name, unit in units.items()}
+    files = {
+        _path_of(name): _cross_compile(name, text, march)
+        for name, text in stamped(linked, texts).items()
+    }
     files[first_path] += texts
     return files
 
@@ -52,10 +55,10 @@ def _public_attributes(modules: Iterable[ast.Module]) -> set[str]:
     return {n.attr for n in nodes if isinstance(n, ast.Attribute) and not n.attr.startswith("_")}
 
 
-def _cross_compile(name: str, unit: ast.Module, march: str | None) -> bytes:
+def _cross_compile(name: str, text: str, march: str | None) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         source, output = Path(scratch) / "in.py", Path(scratch) / "out.mpy"
-        source.write_text(ast.unparse(ast.fix_missing_locations(unit)), "utf-8")
+        source.write_text(text, "utf-8")
         # -O3 and the one short file name spare the board the RAM for line numbers and paths.
         arguments = ["-O3", "-s", "passo", "-o", str(output), str(source)]
         arguments += [f"-march={march}"] if march else []

@@ -22,10 +22,10 @@ class NotInlinable(Exception):
 
 def inline_viper_calls(source: str, module_name: str) -> str:
     """The module's source with every call to a module-level viper function expanded."""
+    if "@micropython.viper" not in source or module_name.startswith("passo.drivers."):
+        return source  # a driver can be imported only on its chip
     tree = ast.parse(source)
     functions = [node for node in ast.walk(tree) if is_viper(node)]
-    if not functions or module_name.startswith("passo.drivers."):  # these import only on a chip
-        return source
     module, serials = importlib.import_module(module_name), itertools.count()
     for function in functions:
         assert isinstance(function, ast.FunctionDef)

@@ -54,14 +54,13 @@ def connect(units: Units) -> None:
                 unit.body.insert(0, ast.ImportFrom(origin, list(map(ast.alias, wanted)), 0))
 
 
-def stamp(units: Units, data: bytes) -> None:
-    """Makes a unit of another build fail to import, as its short names mean other things."""
-    digest = hashlib.sha256("".join(map(ast.dump, units.values())).encode() + data).hexdigest()
-    name = f"build_{digest[:8]}"
-    first, *others = units
-    units[first].body += ast.parse(f"{name} = None").body
-    for other in others:
-        units[other].body[:0] = ast.parse(f"from {first} import {name}").body
+def stamped(texts: dict[str, str], data: bytes) -> dict[str, str]:
+    """The units' sources, made to refuse those of another build, whose names mean other things."""
+    name = "build_" + hashlib.sha256(repr(texts).encode() + data).hexdigest()[:8]
+    first, *others = texts
+    return {first: f"{texts[first]}\n{name} = None"} | {
+        other: f"from {first} import {name}\n{texts[other]}" for other in others
+    }
 
 
 class _Program:

@@ -43,6 +43,7 @@ def _shorten_attributes(nodes: list[ast.AST], kept: set[str]) -> None:
     classes = [node for node in nodes if isinstance(node, ast.ClassDef)]
     own = {name for node in classes for name in bound_names(node.body)}
     own |= {node.attr for node in uses if isinstance(node.ctx, ast.Store)}
+    own -= {node.attr for node in uses if _is_outside_module(node.value)}
     own = {name for name in own - kept if not name.startswith("__")}
     used = [node.attr for node in uses]
     short = _short_names([name for name in used + sorted(own) if name in own], set(used) - own)
@@ -78,6 +79,10 @@ def _mention_commonest_first(unit: ast.Module) -> None:
     common = [name for name, _ in names.most_common() if len(name) <= INTERNED_CHARS]
     if len(common) > _ONE_BYTE_NAMES:
         unit.body.insert(0, ast.parse(repr(common[:_ONE_BYTE_NAMES])).body[0])
+
+
+def _is_outside_module(node: ast.expr) -> bool:
+    return isinstance(node, ast.Name) and node.id.endswith(":")
 
 
 def _outermost_functions(scope: ast.Module | ast.ClassDef) -> Iterator[ast.FunctionDef]:
