@@ -8,6 +8,8 @@ from tests.micropython import esp32_job
 
 # The collector's own tables come out of a heap: 3 bits for each block of 16 bytes.
 _USABLE_BYTES = esp32_job.HEAP_KB * 1024 * 128 // 131
+# littlefs has two caches and one for each of two open files, of 1024 bytes here and 128 there.
+_LARGER_CACHES_BYTES = 4 * (1024 - 128)
 _BOOT = """
 import gc, time
 time.sleep_ms(100)  # for USB
@@ -22,7 +24,7 @@ ballast = bytearray(gc.mem_free() + before - {allowed_bytes})
 def test_it_cuts_an_exact_thread_within_the_heap(uf2):
     firmware = compile_program(build.sources(), build.entry_points("esp32"), "armv6m")
     outside_bytes = sum(map(machine_code_bytes, firmware.values()))  # an ESP32 has it in IRAM
-    boot = _BOOT.format(allowed_bytes=_USABLE_BYTES + outside_bytes)
+    boot = _BOOT.format(allowed_bytes=_USABLE_BYTES + outside_bytes + _LARGER_CACHES_BYTES)
     files = {"boot.py": boot.encode(), "main.py": esp32_job.PROGRAM.encode()}
     pico = Pico(uf2, firmware | esp32_job.files_beside_the_firmware() | files)
     assert pico.read_until("[MSG:passo", "MicroPython")[-1].startswith("[MSG:passo")

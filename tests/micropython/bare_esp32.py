@@ -53,7 +53,7 @@ class Chip:
 
 
 class Pin:
-    IN = OUT = PULL_UP = 0
+    IN = OUT = OPEN_DRAIN = PULL_UP = 0
 
     def __init__(self, number, *_, value=None):
         self._number = number
@@ -79,8 +79,8 @@ class Counter:
         running_us = chip.energised_at_us and chip.now_us - chip.energised_at_us - _SPINDLE_WAITS_US
         if not 0 < running_us < _SPINDLE_RUNS_US:
             return SPINDLE_COUNTS if running_us > 0 else 0
-        done = running_us / _SPINDLE_RUNS_US
-        return int(SPINDLE_COUNTS * done * done * (3 - 2 * done))
+        done = running_us * 1000 // _SPINDLE_RUNS_US  # in whole numbers, which make no garbage
+        return done * done // 100 * (3000 - 2 * done) // 100 * SPINDLE_COUNTS // 100_000
 
 
 chip = Chip()

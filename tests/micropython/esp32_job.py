@@ -33,7 +33,7 @@ def files_beside_the_firmware():
         }
 
 
-def work(send):
+def work(send, first_lines=()):
     """`send` gives a line's replies."""
 
     def do(*lines):
@@ -42,7 +42,7 @@ def work(send):
             assert replies[-1] == "ok", (line, replies)
         return replies
 
-    do("set pins.estop 13", "save", "limits", "thread 1.5", "help", "get")
+    do(*first_lines, "set pins.estop 13", "save", "limits", "thread 1.5", "help", "get")
     end_mm = f"{_THREAD_STEPS / _STEPS_PER_MM:.4f}"
     assert any(fields(do("status"), "STATUS")["position_mm"] == end_mm for _ in range(100))
     do("measure timing", "wait", "off", "jog 0.3175", "wait", "set load.force 200", "save")

@@ -10,9 +10,17 @@ from tests.micropython import esp32_job, unix
 pytest.importorskip("micropython_unix", reason="MicroPython's unix port is packaged for Linux only")
 
 
-def test_it_cuts_an_exact_thread_within_the_heap(tmp_path):
+PANEL = ["set pins.panel_stb 18", "set pins.panel_clk 19", "set pins.panel_dio 21"]
+
+
+@pytest.mark.parametrize(
+    ("heap_kb", "first_lines"),
+    [(esp32_job.HEAP_KB, []), (140, [*PANEL, "G21"])],
+    ids=["console", "panel-and-g-code"],
+)
+def test_it_cuts_an_exact_thread_within_the_heap(tmp_path, heap_kb, first_lines):
     write_folder(unix.bytecode("esp32") | esp32_job.files_beside_the_firmware(), tmp_path)
-    command = unix.command(esp32_job.PROGRAM, esp32_job.HEAP_KB)
+    command = unix.command(esp32_job.PROGRAM, heap_kb)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
 
     def send(line):
@@ -26,7 +34,7 @@ def test_it_cuts_an_exact_thread_within_the_heap(tmp_path):
 
     with subprocess.Popen(command, cwd=tmp_path, text=True, **pipes) as board:
         try:
-            esp32_job.work(send)
+            esp32_job.work(send, first_lines)
             assert board.communicate("\x03", timeout=30)[0].strip() == esp32_job.ENDING
         finally:
             board.kill()

@@ -9,7 +9,8 @@ from passo_host.compiler import compile_program
 from passo_host.resources import FIRMWARE_SCRIPTS
 
 SCRIPTS = "".join(script.read_text() for script in FIRMWARE_SCRIPTS)
-# Pointers and heap blocks are twice the size here, and texts and bytecode are not.
+# Pointers and heap blocks are twice the size here, and texts and bytecode are not. This is the
+# ratio of the least heaps that esp32_job.py runs in, on this port and on a 32-bit build of it.
 WIDER = 1.6
 
 

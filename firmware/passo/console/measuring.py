@@ -2,7 +2,6 @@
 
 from passo.console.commands import Request
 from passo.errors import BAD_USAGE, BUSY, NOT_FITTED, OUT_OF_RANGE, Refused
-from passo.motion import diagnosis
 from passo.motion.axis import Axis
 from passo.motion.scales import SLOT_CYCLES
 from passo.ratio import Ratio
@@ -56,9 +55,11 @@ def _spindle(request: Request, axis: Axis) -> None:
         raise Refused(BAD_USAGE, "The count has no start: send measure spindle, then turn it")
     if not 1 <= turns <= 1000:
         raise Refused(OUT_OF_RANGE, "Turn it forward, by 1 to 1000 turns")
+    from passo.motion.diagnosis import of_spindle  # late: timing is checked when RAM is short
+
     counts = axis.spindle.count() - axis.measuring["count"]
     expected = turns * float(axis.spindle.counts_per_turn)
-    findings = diagnosis.of_spindle(request.controller.live, counts / expected, turns)
+    findings = of_spindle(request.controller.live, counts / expected, turns)
     _report(request, f"counts={counts} expected={expected:.0f}", findings)
 
 
@@ -83,7 +84,9 @@ def _dial(request: Request, axis: Axis) -> None:
     sent_mm = float(position.machine_mm() - start_mm)
     if abs(sent_mm) < 0.4:
         raise Refused(BUSY, "There is no move to compare it with: send measure move first")
-    findings = diagnosis.of_screw(request.controller.live, read_mm / sent_mm, abs(sent_mm))
+    from passo.motion.diagnosis import of_screw
+
+    findings = of_screw(request.controller.live, read_mm / sent_mm, abs(sent_mm))
     _report(request, f"dial_mm={read_mm:.4f} expected_mm={sent_mm:.4f}", findings)
 
 
