@@ -20,7 +20,7 @@ _FIRST_ADDRESS = const(0xC0)
 _WIRED_KEYS = const(0x11)  # of each byte read
 _POINT = const(0x80)
 
-_CHARACTERS = " -0123456789AbCdEFGHhILnoPrStUuY"
+_CHARACTERS = b" -0123456789AbCdEFGHhILnoPrStUuY"  # as a str, each look-up would read the flash
 _SEGMENTS = (
     b"\x00\x40\x3f\x06\x5b\x4f\x66\x6d\x7d\x07\x7f\x6f\x77\x7c\x39\x5e"
     b"\x79\x71\x3d\x76\x74\x30\x38\x54\x5c\x73\x50\x6d\x78\x3e\x1c\x6e"
@@ -42,7 +42,7 @@ class Tm1638:
                 memory[at] |= _POINT
             else:
                 at += 2
-                memory[at] = _SEGMENTS[_CHARACTERS.index(character)]
+                memory[at] = _SEGMENTS[_CHARACTERS.index(character.encode())]
         for lamp in range(DIGITS):
             memory[2 + 2 * lamp] = lamps >> lamp & 1
         for command in ((_WRITE_DISPLAY,), memory, (_DISPLAY_ON,)):
