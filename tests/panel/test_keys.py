@@ -135,6 +135,14 @@ def test_stop_also_ends_what_the_console_has_waiting(lathe):
     assert "ALARM:3" in lathe.heard()
 
 
+def test_stop_that_falls_between_two_console_lines_ends_the_next(lathe):
+    lathe.do("move 1", "wait")
+    lathe.panel.pressed = {"stop"}
+    lathe.run(0.05)
+    assert "ALARM:3" in lathe.send("move 50", "wait")
+    assert lathe.until_still() < 1.1
+
+
 @pytest.mark.parametrize("lines", [["G21"], ["G0 Z1"], ["G0 Z1", "G4 P0", "$G", "(note)"]])
 def test_stop_between_two_lines_of_g_code_locks_out_the_next(lathe, lines):
     lathe.do(*lines, "sim wait 0.3")

@@ -27,6 +27,7 @@ _REPEAT_MS = const(120)
 _STILL_MS = const(2000)  # of keys, axis and spindle, before the dial is written to flash
 
 _WAYS = {LESS: -1, MORE: 1, LEFT: -1, RIGHT: 1}
+_WITHOUT_ORDERS = ("idle", "alarm", "stopping")
 # Whose motion is under way.
 _NOT_OURS = const(0)
 _OUR_JOG = const(1)
@@ -53,7 +54,7 @@ class Panel:
         self._job_motion = self._motion = _NOT_OURS
         self._errands = 0  # the axis's count when our motion began
         self._coupling: Coupling | None = None
-        self._held = 0  # a key that repeats
+        self._held = 0  # a key that goes on acting
         self._scan_at_ms = self._show_at_ms = self._wheel_at_ms = self._repeat_at_ms = 0
         self._save_at_ms: int | None = _STILL_MS + hardware.uptime_ms()
         if cutting.dialled:
@@ -101,6 +102,9 @@ class Panel:
         if key:
             self._show_at_ms, self._repeat_at_ms = now_ms, now_ms + _HOLD_MS
             self._press(key)
+        elif self._held == STOP:  # the press may have fallen between two of the console's lines
+            if self._axis.state() not in _WITHOUT_ORDERS:
+                self._stop()
         elif self._held and now_ms >= self._repeat_at_ms and not self._job:
             self._repeat_at_ms = now_ms + _REPEAT_MS
             if self._held in (LEFT, RIGHT):
@@ -115,6 +119,7 @@ class Panel:
         if key == STOP:
             clears = after_set and self._controller.alarms.code
             self._stop()
+            self._held = key
             if clears:
                 self._start(self._controller.clear(), _NOT_OURS)
         elif key == SET:
@@ -167,7 +172,7 @@ class Panel:
     def _stop(self) -> None:
         """The console may have more lines waiting, so stopping its motion locks the axis."""
         self._job = None
-        if self._motion or self._axis.state() in ("idle", "alarm", "stopping"):
+        if self._motion or self._axis.state() in _WITHOUT_ORDERS:
             self._axis.stop()
         else:
             self._controller.abort(
