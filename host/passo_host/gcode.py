@@ -23,6 +23,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\ufeff\x1a")
 )
 _UNSENDABLE = re.compile(r"[^ -~]|[?!~]")  # the last three would act at once
+_BOARDS_PROMPT = "[MSG:Paused by M0"  # it asks for ~, and here the operator presses Enter
 _SPINDLE_MODES = re.compile(r" M([345]) .* S([\d.]+)")
 
 
@@ -115,7 +116,7 @@ class Job:
         replies = []
         for reply in self._link.exchange(line.text.encode()):
             replies.append(reply)
-            if not is_final(reply):
+            if not is_final(reply) and not reply.startswith(_BOARDS_PROMPT):
                 print(*sentences([reply]) or [reply], flush=True)
         troubles = list(filter(is_trouble, replies))
         if troubles:

@@ -93,6 +93,7 @@ def test_the_command_pauses_and_tells_how_it_ended(program):
     path = program("G0 Z1\nM00\nG0 Z2\nG4 P0\nsim show\nM30\nG0 X5\n")
     done = passo("run", path, *ON_SIM, input=b"\n")
     assert done.returncode == 0 and true_mm(done.stdout.splitlines()) == approx(2, abs=2e-4)
+    assert "press Enter" in done.stderr and "~" not in done.stdout
     unattended = passo("run", path, *ON_SIM)
     assert unattended.returncode == 1 and "no keyboard" in unattended.stderr
     assert "TRUTH" not in unattended.stdout
