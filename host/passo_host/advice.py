@@ -23,7 +23,7 @@ _RIVALS = (
 
 def warnings(axis: AxisFile, figures: dict[str, Any]) -> list[str]:
     settings, train = axis.settings, axis.limits.drivetrain
-    found = _said_twice(axis)
+    found = said_twice(axis)
     if train.screw.is_ball:
         found += _ball_nut_warnings(axis, figures)
     vertical = settings["load.orientation"] == "vertical"
@@ -44,7 +44,7 @@ def warnings(axis: AxisFile, figures: dict[str, Any]) -> list[str]:
     return found
 
 
-def _said_twice(axis: AxisFile) -> list[str]:
+def said_twice(axis: AxisFile) -> list[str]:
     """A preset's key that is left in the file wins over what its owner added in its place."""
     settings = axis.settings
     found = [

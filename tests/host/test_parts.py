@@ -197,3 +197,12 @@ def test_a_part_added_to_a_preset_is_not_silently_overridden(file_of):
     assert "screw.diameter, screw.lead, screw.root_diameter: remove" in warning
     with pytest.raises(BadInput, match=r"ball screw.*remove screw.kind, .*screw.root_diameter$"):
         preset_with("[screw]", "SFU1605")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [("push", "--port", "sim"), ("build", "-o", "out", "--axis"), ("flash", "--port=no", "--axis")],
+)
+def test_nor_on_its_way_to_a_board(file_of, tmp_path, command):
+    text = PRESETS["press"].read_text().replace("[screw]", '[screw]\npart = "Tr 40x7"')
+    assert "screw.lead" in passo(*command, file_of(text), cwd=tmp_path).stderr

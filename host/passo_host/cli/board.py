@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from passo_host.axis_file import load_axis
-from passo_host.cli.options import AXIS_HELP, TIMEOUT_S, Timeout
+from passo_host.cli.options import AXIS_HELP, TIMEOUT_S, Timeout, axis_for_a_board
 from passo_host.errors import BadInput, writing
 
 
@@ -23,7 +22,7 @@ def build(
     """Compile the board's whole file system, with its settings."""
     from passo_host.build import file_system, write_folder
 
-    machine = load_axis(axis)
+    machine = axis_for_a_board(axis)
     names_a_uf2 = output.suffix.lower() == ".uf2"
     if not uf2:
         if names_a_uf2:
@@ -60,4 +59,4 @@ def flash(
 
     if port == "sim":
         raise BadInput("The simulated board needs no flashing: try passo console --port sim")
-    install.flash(port, load_axis(axis) if axis else None, timeout, print)
+    install.flash(port, axis_for_a_board(axis) if axis else None, timeout, print)

@@ -1,8 +1,12 @@
 """The options that several commands share."""
 
+import sys
 from typing import Annotated
 
 import typer
+
+from passo_host.advice import said_twice
+from passo_host.axis_file import AxisFile, load_axis
 
 AXIS_HELP = "An axis file, or a preset's name."
 
@@ -13,3 +17,11 @@ SimulatedAxis = Annotated[str | None, typer.Option(help=f"For --port sim. {AXIS_
 Timeout = Annotated[float, typer.Option(min=0.1, max=3600, help="Seconds of silence to bear.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 TIMEOUT_S = 10
+
+
+def axis_for_a_board(source: str) -> AxisFile:
+    """Warns of a file that contradicts itself: a lead left in by mistake is a wrong pitch."""
+    axis = load_axis(source)
+    for sentence in said_twice(axis):
+        print(f"Warning: {sentence}", file=sys.stderr)
+    return axis

@@ -9,7 +9,15 @@ from typing import Annotated
 import typer
 
 from passo_host.axis_file import load_axis
-from passo_host.cli.options import AXIS_HELP, TIMEOUT_S, Force, Port, SimulatedAxis, Timeout
+from passo_host.cli.options import (
+    AXIS_HELP,
+    TIMEOUT_S,
+    Force,
+    Port,
+    SimulatedAxis,
+    Timeout,
+    axis_for_a_board,
+)
 from passo_host.errors import BadInput, Failure
 from passo_host.resources import BOARDS, PRESETS, board_name, load_board
 
@@ -51,7 +59,7 @@ def push(
     from passo_host import sync
     from passo_host.link import open_link
 
-    machine = load_axis(file)
+    machine = axis_for_a_board(file)
     machine.require_runnable()
     with open_link(port, axis, timeout) as link:
         if dry_run:
