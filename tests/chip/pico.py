@@ -241,6 +241,8 @@ class Pico:
 
         self.mcu.set_interrupt = set_interrupt
         yield
+        while held:  # or the last delay would be cut short
+            self.run(5e-6)
         del self.mcu.set_interrupt
 
     @contextlib.contextmanager
