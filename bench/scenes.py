@@ -6,6 +6,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from passo.motion.scales import SLOT_S
 from passo_host.build import file_system
 from passo_host.protocol import fields
 from tests.chip.pico import DIR, INDEX, STEP, Pico, Step, worst_helix_error
@@ -27,6 +28,7 @@ _EVERY_FEATURE = {
 }
 _LATHE_STEPS_PER_COUNT = -1875 / 2032
 _LATHE_COUNTS_PER_RPM = 4096 / 60
+_WHOLE_SLOTS_S = 48 * SLOT_S
 
 # While this pin is high, the foreground does little but collect garbage.
 _COLLECT = 20
@@ -81,7 +83,7 @@ def top_rate(rig: Rig) -> Figures:
     _spin(pico, 470_000, 0.06)
     _spin(pico, 499_000, 0.04)  # gently: so near the limit there is no speed left to catch up with
     steps = pico.steps_during(0.02)
-    share = pico.tick_share(0.01)
+    share = pico.tick_share(_WHOLE_SLOTS_S)
     gap_us = _worst_gap_while_collecting_us(pico)
     _spin(pico, 0, 0.06)
     lost = 50_000 - pico.encoder.count - pico.position
@@ -148,10 +150,11 @@ def helix(rig: Rig) -> Figures:
 def every_feature(rig: Rig) -> Figures:
     """A mini-lathe with switches, index, backlash, lead error, travel and stops, at 900 rpm."""
     pico = rig.passo("mini-lathe", collector=True, **_EVERY_FEATURE)
-    for line in ("stops 0 -25", "thread 1.25"):
+    # The last one leaves out the stall, at standstill, in which the thread is written to flash.
+    for line in ("stops 0 -25", "thread 1.25", "measure timing"):
         pico.send(line)
     _spin(pico, 900 * _LATHE_COUNTS_PER_RPM, 0.15)
-    share = pico.tick_share(0.01)
+    share = pico.tick_share(_WHOLE_SLOTS_S)
     replies_ms = sorted(_status_reply_ms(pico, pause_s=turn / 4000) for turn in range(20))
     pico.mcu.gpio[_COLLECT].set_input_value(True)
     free_bytes = int(pico.read_until("free")[-1].split()[-1])
