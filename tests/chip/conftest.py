@@ -1,4 +1,4 @@
-"""The built firmware on an emulated RP2040, which runs about 80 times slower than life."""
+"""The built firmware on an emulated RP2040, which runs 50 to 250 times slower than life."""
 
 import tempfile
 from pathlib import Path
