@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from passo_host.advice import said_twice
 from passo_host.axis_file import AxisFile, load_axis
 
 AXIS_HELP = "An axis file, or a preset's name."
@@ -21,6 +20,8 @@ TIMEOUT_S = 10
 
 def axis_for_a_board(source: str) -> AxisFile:
     """Warns of a file that contradicts itself: a lead left in by mistake is a wrong pitch."""
+    from passo_host.advice import said_twice
+
     axis = load_axis(source)
     for sentence in said_twice(axis):
         print(f"Warning: {sentence}", file=sys.stderr)
