@@ -49,6 +49,8 @@ def passo(*arguments, **options):
 
 
 class Lathe(SimulatedLathe):
+    METER_ERROR = 0.0001  # of a speed, from the grain of the steps' times
+
     def __init__(self, preset="mini-lathe", **changes):
         self.axis = axis_with(preset, **changes) if preset else None
         super().__init__(self.axis)
@@ -105,7 +107,7 @@ class Lathe(SimulatedLathe):
     def assert_within_limits(self, lost_steps=0):
         machine, limits = self.machine, self.axis.limits
         assert machine.stepper.lost_steps == lost_steps
-        assert machine.peak_screw_rpm <= limits.max_screw_rpm * 1.0001
+        assert machine.peak_screw_rpm <= limits.max_screw_rpm * (1 + self.METER_ERROR)
         allowed = functools.cache(limits.accel_up_to_mm_s2)
         for rpm, accel_mm_s2 in machine.ramps:
             assert accel_mm_s2 <= 1.03 * allowed(rpm // 10 * 10)  # 3% for the meter's own error

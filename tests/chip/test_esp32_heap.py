@@ -7,7 +7,7 @@ from tests.chip.mpy_file import machine_code_bytes
 from tests.chip.pico import Pico
 from tests.micropython import esp32_job
 
-_USABLE_BYTES = 167_040  # measured under the official port, with our machine code and I2S's buffers
+_USABLE_BYTES = 173_184  # measured under the official port, with our machine code and I2S's buffers
 # littlefs has two caches and one for each of two open files, of 1024 bytes here and 128 there.
 _LARGER_CACHES_BYTES = 4 * (1024 - 128)
 _BOOT = """
@@ -24,11 +24,11 @@ def note_spare():  # as the tick is ended, with all else still in use
     bare_esp32.chip.spare_bytes = gc.mem_free()
 bare_esp32.chip.deinit = note_spare
 """
-_SPARE_BYTES = 22 * 1024  # the aim is 25
+_SPARE_BYTES = 25 * 1024
 
 
 @pytest.mark.parametrize("first_lines", esp32_job.LOADS.values(), ids=esp32_job.LOADS)
-def test_it_cuts_an_exact_thread_with_22_kb_of_the_heap_to_spare(uf2, first_lines):
+def test_it_cuts_an_exact_thread_with_25_kb_of_the_heap_to_spare(uf2, first_lines):
     firmware = build.compiled("esp32", "armv6m")
     outside_bytes = sum(map(machine_code_bytes, firmware.values()))  # an ESP32 has it in IRAM
     boot = _BOOT.format(allowed_bytes=_USABLE_BYTES + outside_bytes + _LARGER_CACHES_BYTES)

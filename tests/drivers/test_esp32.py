@@ -17,7 +17,7 @@ from tests.drivers.esp32_stand_in.chip import PLAIN_GPIO, SLOT_US, Costs
 from tests.drivers.esp32_stand_in.peripherals import PWM
 from tests.lathe import groove_errors_mm
 
-BIT_US = 0.32
+BIT_US = 0.64
 COLLECTION_US = 14_000  # at two cycles an instruction
 STEPS_PER_COUNT = Fraction(1125, 1016)  # of the mini-lathe, for 1.5 mm
 
@@ -348,6 +348,21 @@ def test_nothing_is_loaded_while_the_axis_moves(line, monkeypatch):
     )
     lathe.send(line)
     assert [name for name in imported if name.startswith("passo.")] == []
+
+
+def test_g_code_that_has_made_room_is_not_loaded_until_the_axis_has_braked(monkeypatch):
+    lathe = Esp32Lathe()
+    lathe.do("set load.force 111", "move 20", "sim wait 0.4", "stop")
+    pulses_at_loads, load = [], builtins.__import__
+
+    def noting(name, *more):
+        if name.startswith("passo.gcode"):
+            pulses_at_loads.append(lathe.machine.pulses)
+        return load(name, *more)
+
+    monkeypatch.setattr(builtins, "__import__", noting)
+    lathe.do("G21", "sim wait 0.2")
+    assert set(pulses_at_loads) == {lathe.machine.pulses}
 
 
 def test_the_self_test_fails_if_its_spindle_never_turns(lathe, monkeypatch):

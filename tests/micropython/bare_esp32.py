@@ -10,7 +10,7 @@ SPINDLE_COUNTS = 1500
 DIR_PIN, ENABLE_PIN = 13, 14  # free on both boards
 _SPINDLE_WAITS_US, _SPINDLE_RUNS_US = 120_000, 300_000
 _MS_PER_READING = 3
-_STREAM_SIGNAL, _STEP_UNIT, _CHUNK_WORDS = 163, 3, 512
+_STREAM_SIGNAL, _STEP_UNIT, _CHUNK_WORDS = 163, 3, 256
 
 
 class Chip:
@@ -67,7 +67,7 @@ class Stream:
             return
         for at, word in enumerate(words[:_CHUNK_WORDS]):
             if word:
-                word &= 0xFFFFFFFF
+                word = (word & 0xFFFF) << 16 | word >> 16 & 0xFFFF  # as it is sent
                 rises = bin(word & ~(word >> 1 | self._last_bit << 31)).count("1")
                 chip.pulses += rises
                 chip.steps += rises if chip.levels[DIR_PIN] else -rises

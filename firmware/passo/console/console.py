@@ -1,7 +1,5 @@
 """The foreground's loop: real-time bytes at once, then lines in turn, one final reply each."""
 
-import gc
-
 from passo import __version__
 from passo.console import (  # noqa: F401  (they register)
     cutting_commands,
@@ -10,6 +8,7 @@ from passo.console import (  # noqa: F401  (they register)
     settings_commands,
 )
 from passo.console.commands import Request
+from passo.console.grbl_loader import GrblLoader
 from passo.console.reports import grbl_status
 from passo.errors import BUSY, UNKNOWN_COMMAND, Refused
 from passo.framing import (
@@ -30,10 +29,8 @@ from passo.replies import Replies, unhyphenated
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
-    from typing import Any
 
     from passo.drivers.seam import Hardware
-    from passo.gcode.interpreter import Interpreter
 
 _BANNER = "Grbl 1.1h ['$' for help]"  # senders wait for these very words
 _QUIT = 0x03
@@ -58,11 +55,8 @@ class Console:
         self._reader = LineReader()
         self._lines: list[str | Refused | int] = []  # a number: so many found no room
         self._running: Generator[None, None, None] | None = None
-        self._grbl: Interpreter | None = None  # made when its first line comes
-        self._grbl_memory: tuple[Any, ...] | None = None  # while it has made room
-        self._grbl_has_slide = self._last_was_grbl = False
-        self._idle_polls = 0  # without G-code
-        self._quit = False
+        self._loader = GrblLoader(self.controller, replies)
+        self._last_was_grbl = self._quit = False
 
     def boot(self) -> None:
         self._greet()
@@ -75,10 +69,11 @@ class Console:
         if self._quit:
             return False
         self._heed_stop()
-        if self._grbl:
-            self._grbl.queue.poll()
-        if not (self._grbl or self._running or self.controller.loads_in_motion):
-            has_read_all &= self._load_grbl_ahead()
+        grbl = self._loader.grbl
+        if grbl:
+            grbl.queue.poll()
+        elif not (self._running or self.controller.loads_in_motion):
+            has_read_all &= self._loader.load_ahead()
         if has_read_all and self._lines and not (self._running or self._replies.backed_up()):
             self._running = self._run(self._next_line())
         if self._running and next(self._running, True):
@@ -115,7 +110,7 @@ class Console:
 
     def _act_at_once(self, byte: int) -> bool:
         if byte == _QUERY:
-            self._replies.unasked(grbl_status(self.controller, self._grbl))
+            self._replies.unasked(grbl_status(self.controller, self._loader.grbl))
         elif byte == _HOLD:
             self._hold()
         elif byte == _RESUME:
@@ -125,10 +120,10 @@ class Console:
             self._reader.discard()
             self._lines = []
             self.abandon_line()
-            if self._grbl_memory:
+            if self._loader.memory:
                 self._load_grbl()
-            if self._grbl:
-                self._grbl.reset()
+            if self._loader.grbl:
+                self._loader.grbl.reset()
             self._greet()
         else:
             return False
@@ -141,11 +136,11 @@ class Console:
             self._hold()
         else:
             self._load_grbl()
-            if self._grbl:
-                self._grbl.override(byte)
+            if self._loader.grbl:
+                self._loader.grbl.override(byte)
 
     def _hold(self) -> None:
-        grbl = self._grbl
+        grbl = self._loader.grbl
         if self.controller.parked_lathe:  # the self-test cannot pause
             self._cut_short()
         elif not self._cancel_jogs():
@@ -157,14 +152,15 @@ class Console:
 
     def _cancel_jogs(self) -> bool:
         """Those still waiting to be read too. True if one was under way."""
-        if not self._grbl:
+        grbl = self._loader.grbl
+        if not grbl:
             return False
-        self._lines = ["" if self._grbl.is_jog(line) else line for line in self._lines]
-        return self._grbl.cancel_jogs()
+        self._lines = ["" if grbl.is_jog(line) else line for line in self._lines]
+        return grbl.cancel_jogs()
 
     def _stop(self) -> None:
-        if self._grbl:
-            self._grbl.queue.abandon()
+        if self._loader.grbl:
+            self._loader.grbl.queue.abandon()
         self._gate.stop(self._owner)
 
     def _heed_stop(self) -> None:
@@ -172,8 +168,8 @@ class Console:
 
         Nor off, but that may also be meant for a cut that an earlier line has yet to begin.
         """
-        job = self._gate.job
-        is_held_up = self._running or (self._grbl and self._grbl.queue.activity())
+        job, grbl = self._gate.job, self._loader.grbl
+        is_held_up = self._running or (grbl and grbl.queue.activity())
         if not self._lines or not (is_held_up or (job and len(self._lines) > 1)):
             return
         for word in STOP_WORDS if job and job.has_begun else STOP_WORDS[:1]:
@@ -227,57 +223,21 @@ class Console:
         # Whatever it was, a program cannot go on without it.
         return Garbled(BUSY, "Too many lines were waiting: wait for each reply", "z0")
 
-    def _load_grbl(self, is_due: bool = False) -> None:
-        """Not while it is making room for a line that is running."""
-        try:
-            has_slide = bool(self.controller.cycles) and self.controller.live.has_slide()
-            if self._grbl and has_slide == self._grbl_has_slide:
-                return
-            if self._grbl_memory and self._running and not is_due:
-                return
-            if self._gate.job and not self.controller.loads_in_motion:
-                return
-            self._grbl = None
-            if has_slide:  # either is loaded late, as RAM is scarce
-                from passo.gcode.turning.interpreter import TurningInterpreter
-
-                self._grbl = TurningInterpreter(self.controller, self._replies)
-            else:
-                from passo.gcode.one_axis import OneAxisInterpreter
-
-                self._grbl = OneAxisInterpreter(self.controller, self._replies)
-            memory, self._grbl_memory = self._grbl_memory, None
-            if memory and has_slide == self._grbl_has_slide:
-                self._grbl.recall(*memory)
-            self._grbl_has_slide = has_slide
-        except MemoryError:
-            pass  # the line that needs it will be refused
-
-    def _load_grbl_ahead(self) -> bool:
-        """A sender may connect in mid-cut. False while lines must wait for the heap to settle."""
-        if self.controller.staged is not self.controller.live:
-            return True
-        self._idle_polls += 1
-        if self._idle_polls == 2:
-            self._load_grbl()
-        return self._idle_polls > 2
-
-    def _drop_grbl(self) -> "Generator[None, None, None]":
-        yield from self._gate.while_stopping()
-        if self._grbl and not self._gate.job:
-            self._gate.claim(self._owner)  # or the gate would keep it
-            self._grbl_memory, self._grbl = self._grbl.memory(), None
-            self._idle_polls = 0
-            gc.collect()
+    def _load_grbl(self) -> None:
+        """Not while it has made room for the line that is running."""
+        if not (self._loader.memory and self._running):
+            self._loader.load()
 
     def _run(self, line: "str | Refused") -> "Generator[None, None, None]":
-        was_checking = self._grbl and self._grbl.is_checking
+        was_checking = self._loader.grbl and self._loader.grbl.is_checking
         try:
             if isinstance(line, str) and is_for_grbl(line):
-                self._load_grbl(is_due=True)
-                if not self._grbl:
+                if not self._loader.grbl:
+                    yield from self._gate.while_stopping()
+                self._loader.load()
+                if not self._loader.grbl:
                     raise Refused(BUSY, "G-code cannot be loaded now: send stop, or else restart")
-            grbl = self._grbl
+            grbl = self._loader.grbl
             if isinstance(line, Refused):
                 if grbl and isinstance(line, Garbled) and is_for_grbl(line.legible):
                     yield from grbl.note_refusal(line.legible, line)
@@ -291,7 +251,7 @@ class Console:
                     yield from grbl.make_way_for(line)
                     grbl = None
                     if words[0] in _ROOMY_WORDS:
-                        yield from self._drop_grbl()
+                        yield from self._loader.drop(self._owner)
                 yield from request.handler(request) or ()
         except Refused as refusal:
             self._replies.refuse(refusal)

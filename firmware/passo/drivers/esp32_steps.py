@@ -22,12 +22,12 @@ from passo.tick.signals import POWER_FAULTS, REFUSED, STEPS_LOST, STOPPED_DEAD, 
 
 _US_CYCLES = 25
 _TICKS_US_MASK = (1 << 30) - 1
-_BIT_SHIFT = 3  # a bit of the stream is 8 cycles
+_BIT_SHIFT = 4  # a bit of the stream is 16 cycles. A finer one would take 6 KB more of RAM
 # The driver's divider makes this exactly 48828.125, from the crystal that also drives ticks_us.
-_FRAME_HZ = STEP_CLOCK_HZ >> (_BIT_SHIFT + 6)
-_CHUNK_SLOTS = 16  # MicroPython's buffers are 256 frames of two 32-bit words
-_CHUNK_WORDS = 512
-_TAIL_WORDS = 8  # for a pulse that runs on into the next chunk
+_FRAME_HZ = STEP_CLOCK_HZ >> (_BIT_SHIFT + 5)
+_CHUNK_SLOTS = 16  # MicroPython's buffers are 256 frames, each a word of two 16-bit samples
+_CHUNK_WORDS = 256
+_TAIL_WORDS = 4  # for a pulse that runs on into the next chunk
 _RING_CHUNKS = 5
 _RING_SLOTS = _RING_CHUNKS * _CHUNK_SLOTS  # from a slot's tick to its steps
 _MOST_LATE_SLOTS = 60  # of a write. The DMA reads up to two slots ahead of the pad
@@ -35,7 +35,7 @@ _SOON_SLOTS = 6  # after a buffer is sent: early enough to tell a write that wai
 _PLAYED_SLOTS = _RING_SLOTS + 2  # by then a step is made, and DIR may change
 # By then its buffer has been wiped. A flash write delays that, and the ring would play it again.
 _WIPED_SLOTS = _PLAYED_SLOTS + _CHUNK_SLOTS
-_MARK_WORDS = 256  # long enough to be seen, whatever interrupts come
+_MARK_WORDS = 128  # long enough to be seen, whatever interrupts come
 _BLOCKED_US = 1500  # a write that takes longer has waited for a buffer
 _PLAIN_GPIO = 0x100  # in a pad's select register
 _INVERTED = 0x200  # likewise
@@ -103,13 +103,14 @@ def _draw_steps(q: ptr32, steps: int, first_cycle: int, last_cycle: int, gap: in
 
 @inline
 def _draw_pulse(bits: ptr32, at: int, length: int) -> None:
-    """Each word is sent from its highest bit down."""
+    """A word's low half is sent first, and each half from its highest bit down."""
     while length:
-        before = at & 31
-        within = min(length, 32 - before)
-        ones = -1 << (32 - before - within)
-        if before:
-            ones ^= -1 << (32 - before)
+        before = at & 15
+        within = min(length, 16 - before)
+        above = (at & 16) + 16 - before
+        ones = -1 << (above - within)
+        if above < 32:
+            ones ^= -1 << above
         bits[at >> 5] |= ones
         at, length = at + within, length - within
 
@@ -157,7 +158,7 @@ class StepStream(LookAhead):
         self._dir = Pin(dir_pin)
         data = self._dir if self._stream_signal else Pin(step_pin)
         self._i2s = i2s = I2S(
-            0, sck=self._dir, ws=self._dir, sd=data, mode=I2S.TX, bits=32, format=I2S.STEREO,
+            0, sck=self._dir, ws=self._dir, sd=data, mode=I2S.TX, bits=16, format=I2S.STEREO,
             rate=_FRAME_HZ, ibuf=4 * _CHUNK_WORDS * _RING_CHUNKS,
         )  # fmt: skip
         self._write = i2s.write

@@ -42,6 +42,8 @@ def wire_up(hardware, chip, flash):
 
 
 class Esp32Lathe(Lathe):
+    METER_ERROR = 0.00025  # one bit of the stream, in the meter's eight slots
+
     def __init__(self, preset="mini-lathe", board="esp32", costs=None, **changes):
         self.costs = costs or Costs()
         super().__init__(preset, board=board, **changes)

@@ -79,13 +79,13 @@ class I2S:
 
     chip: Chip
     TX, STEREO = 5, 1
-    _BUFFER_WORDS = 512
+    _BUFFER_WORDS = 256
     DATA_SIGNAL, CLOCK_SIGNAL = 163, 23
 
     def __init__(self, number, *, sck, ws, sd, mode, bits, format, rate, ibuf):
-        assert (mode, bits, format, self.chip.i2s) == (self.TX, 32, self.STEREO, None)
+        assert (mode, bits, format, self.chip.i2s) == (self.TX, 16, self.STEREO, None)
         divider = Fraction(160_000_000, 256 * rate).limit_denominator(63)
-        self._bit_us = float(4 * divider / 160)
+        self._bit_us = float(8 * divider / 160)
         self._buffer_us = 32 * self._BUFFER_WORDS * self._bit_us
         self._ring = [None] * (ibuf // (4 * self._BUFFER_WORDS))
         self._sent = deque(maxlen=len(self._ring) - 1)  # the oldest is dropped without a word
@@ -123,7 +123,9 @@ class I2S:
         if not (words and any(words)):
             return
         start_us = self._began_us + self.chip.costs.fifo_us
-        for ones in re.finditer("1+", "".join(f"{word & 0xFFFFFFFF:032b}" for word in words)):
+        # The IDF's guide, "STD TX Mode": stereo samples go out in the order of their addresses.
+        samples = (word >> shift & 0xFFFF for word in words for shift in (0, 16))
+        for ones in re.finditer("1+", "".join(f"{sample:016b}" for sample in samples)):
             at_us, until_us = (start_us + bit * self._bit_us for bit in ones.span())
             if self.pulses and at_us - self.pulses[-1][1] < self._bit_us / 2:
                 at_us = self.pulses.pop()[0]
