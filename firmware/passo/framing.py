@@ -4,7 +4,7 @@ from passo.errors import BAD_VALUE, LINE_TOO_LONG, Refused
 
 MAX_LINE_BYTES = 255
 STOP_WORDS = ("stop", "off")  # they do not wait their turn
-TELLING_WORDS = ("help", "status", "limits", "get")  # they change nothing
+TELLING_WORDS = ("help", "status", "limits", "get", "path")  # they change nothing
 LOST_BYTES = 0xFE  # a driver puts it where some may have been dropped. No text has it
 SAFETY_DOOR = 0x84
 JOG_CANCEL = 0x85

@@ -35,13 +35,16 @@ USAGES = (
     "groove [last]: Tells of the thread's groove, or goes back to the one before it",
     "help [WORD]: Lists the commands, or explains a command or a setting",
     "home [x]: Finds the limit switch, and takes the position from it",
-    "jog [x] DISTANCE [SPEED]: Goes this far on from the last target",
-    "limits [x]: Tells how fast and how hard the screw may be driven, and why",
+    "jog [x] DISTANCE [SPEED]: Goes this far on from the last target. With tap for the speed, it "
+    "halts at a stop",
+    "limits [x]: Tells how fast and how hard the screw may be driven, and why. limits spindle "
+    "does so for the spindle, in the present cut",
     "measure [CHECK]: Guides the checks of a new set-up",
     "move [x] POSITION [SPEED]: Goes to a position. x is the cross-slide, as a diameter. move z -5 "
     "x 12 moves both",
     "off: Uncouples from the spindle and brakes. It does not queue behind a wait",
     "pass [START]: Repeats the feed, or the thread in its groove or in that of another start",
+    "path N: Lists the moves of that pass of the planned cycle",
     "pause: The cycle waits clear of the work after this pass, until go",
     "pickup: Moves the thread's helix to where the tool is now",
     "release [x]: Applies the brake, if there is one, and switches the motor off",
@@ -57,6 +60,8 @@ USAGES = (
     "them, and stops min by DISTANCE or stops max by DISTANCE moves one",
     "thread PITCH [left] [inside] [starts N]: Follows the spindle. PITCH: 1.25, 13tpi, 0.5mod, "
     "32dp, or a name like M8, 1/4-20 or G1/2",
+    "traverse [x] SPEED [held]: Runs for a moment, but not past a stop. Below 0 is toward the "
+    "chuck. With held, it keeps that going",
     "unset KEY: Stages a setting's removal",
     "wait: Answers when the axis is at rest",
     "wound [x] [DISTANCE]: Says that the carriage was moved by hand, and how far if you know",

@@ -18,13 +18,29 @@ _SLOWING_CHECK_MS = 1000
 def move(request: Request) -> "Iterator[None]":
     if request.split_letters():
         return _on_slide(request)
-    axis, length_mm, speed_mm_min = request.take_axis(), request.length_mm(), speed_in(request)
+    is_tap = request.command == "jog" and request.flag("tap")
+    axis, length_mm = request.take_axis(), request.length_mm()
+    if is_tap:
+        request.end()
+        toward = 1 if length_mm.num > 0 else -1
+        return request.moves().jog_by_key(request.owner, toward, abs(length_mm), None)
+    speed_mm_min = speed_in(request)
     if request.command == "jog":
         return request.moves().jog(request.owner, length_mm, speed_mm_min)
     return request.moves().move_to(request.owner, length_mm + axis.position.zero.mm, speed_mm_min)
 
 
+@command("traverse")
+def traverse(request: Request) -> "Iterator[None]":
+    is_renewal = request.flag("held")
+    request.take_axis()
+    speed_mm_min = float(units.SPEED.parse(request.quantity()))
+    request.end()
+    return request.moves().traverse(request.owner, speed_mm_min, is_renewal)
+
+
 @command("cut")
+@command("path")
 @command("go")
 @command("pause")
 @command("again")

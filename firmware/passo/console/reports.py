@@ -82,6 +82,10 @@ def status(request: Request) -> None:
 
 @command("limits")
 def limits(request: Request) -> None:
+    if request.flag("spindle"):
+        request.end()
+        request.replies.data("SPINDLE", _spindle_limit(request.controller))
+        return
     axis = request.take_axis()
     request.end()
     known = axis.limits
@@ -96,6 +100,25 @@ def limits(request: Request) -> None:
     )
     for sentence in known.assumptions():
         request.replies.message(axis.about(sentence))
+
+
+def _spindle_limit(controller: Controller) -> str:
+    """For the cut under way, or else a cycle that has passes to make, or else the thread."""
+    gate = controller.gate
+    lathe, cut = gate.require_lathe(), gate.cut()
+    if lathe.slide and controller.cycles:
+        fields = controller.cycles.limit_fields()
+        if fields:
+            return fields
+    if cut:
+        gearing = cut.gearing
+    else:
+        thread = controller.cutting.require_thread()
+        gearing = lathe.gearing_for(thread.lead, thread.toward, is_feed=False)
+    return (
+        f"max_spindle_rpm={gearing.top_rpm} bound_by={gearing.bound_by} "
+        f"{'feed' if gearing.is_feed else 'lead'}={gearing.pitch.text_mm}mm"
+    )
 
 
 def grbl_status(controller: Controller, grbl: "Interpreter | None") -> str:

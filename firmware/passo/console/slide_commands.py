@@ -3,11 +3,14 @@
 from passo.console.commands import Request
 from passo.console.motion_commands import speed_in
 from passo.errors import BAD_USAGE, Refused
+from passo.settings.units import parse_whole
 from passo.slide.line import move_both
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+
+    from passo.slide.cycle import Cycle
 
 
 def run(request: Request) -> "Iterator[None]":
@@ -20,6 +23,8 @@ def run(request: Request) -> "Iterator[None]":
         from passo.console.cut_command import cut  # late, and dropped after use: it is large
 
         yield from cut(request, cycles)
+    elif word == "path":
+        yield from _list_path(request, cycles.require_plan().cycle)
     elif word == "again":
         deeper_mm = float(request.length_mm()) if request.has_more() else 0
         request.end()
@@ -30,6 +35,14 @@ def run(request: Request) -> "Iterator[None]":
     else:
         request.end()
         cycles.pause()
+
+
+def _list_path(request: Request, cycle: "Cycle") -> "Iterator[None]":
+    number = parse_whole(request.word(), 1, cycle.passes)
+    request.end()
+    for kind, z_mm, x_mm in cycle.outline(number - 1):
+        yield from request.replies.room()
+        request.replies.data("PATH", f"kind={kind} z_mm={z_mm:.3f} x_mm={2 * x_mm:.3f}")
 
 
 def _move_both(request: Request) -> "Iterator[None]":

@@ -32,8 +32,9 @@ class Jogging:
     def by_steps(self, count: int) -> "Iterator[None]":
         """Steps that the axis could not keep up with are dropped, whole."""
         axis, toward, step_mm = self._axis, 1 if count > 0 else -1, self.step_mm()
-        reach_mm = max(_ahead_mm(axis.limits.max_speed_mm_min), step_mm * Ratio(3, 2))
-        owed_mm = self._owed_mm(toward) if self._gate.owner is self._hand else Ratio(0)
+        ahead_mm = Ratio(round(axis.limits.max_speed_mm_min) * _AHEAD_MS, 60_000)
+        reach_mm = max(ahead_mm, step_mm * Ratio(3, 2))
+        owed_mm = self._moves.owed_mm(toward) if self._gate.owner is self._hand else Ratio(0)
         count = min(abs(count), ((reach_mm - owed_mm) / step_mm).floor())
         if count > 0:
             yield from self._moves.jog_by_key(self._hand, toward, step_mm * Ratio(count), None)
@@ -43,8 +44,7 @@ class Jogging:
         if self._hand.was_interrupted:
             raise Declined("StoPPEd")  # from the console, and a held key must not undo that
         speed_mm_min = min(self._speeds_mm_min[self._size], self._axis.limits.max_speed_mm_min)
-        distance_mm = _ahead_mm(speed_mm_min) - self._owed_mm(toward)
-        yield from self._moves.jog_by_key(self._hand, toward, distance_mm, speed_mm_min)
+        yield from self._moves.run_on(self._hand, toward, speed_mm_min, _AHEAD_MS)
         self._is_running = True
 
     def let_go(self) -> None:
@@ -52,12 +52,5 @@ class Jogging:
             self._gate.stop(self._hand)
         self._is_running = False
 
-    def _owed_mm(self, toward: int) -> Ratio:
-        return (self._axis.resting_mm() - self._axis.position.machine_mm()) * Ratio(toward)
-
     def _step(self) -> Ratio:
         return Ratio(10**self._size, 1000 if self._dial.shows_inches else 100)
-
-
-def _ahead_mm(speed_mm_min: float) -> Ratio:
-    return Ratio(max(1, round(speed_mm_min)) * _AHEAD_MS, 60_000)

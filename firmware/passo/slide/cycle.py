@@ -30,12 +30,23 @@ class Cycle:
         """Of one pass, counted from 0. They begin at the start, or where the last pass ended."""
         raise NotImplementedError
 
+    def outline(self, number: int) -> "list[tuple[str, float, float]]":
+        """That pass as it would be drawn: where it starts, and then each stroke by its name."""
+        _, z_mm, x_mm = self.strokes(number - 1, 0)[-1] if number else (RAPID,) + self.start
+        names = ("rapid", "feed", "thread", "dwell")
+        strokes = [(names[stroke[0]],) + stroke[1:] for stroke in self.strokes(number, 0)]
+        return [("start", z_mm, x_mm)] + strokes
+
     def depth_mm(self, number: int) -> float:
         """That the pass reaches, from where the metal begins."""
         raise NotImplementedError
 
     def fields(self) -> str:
         """For the plan's reply."""
+        return self.turn_field()
+
+    def turn_field(self) -> str:
+        """How far the tool goes in a turn of the spindle."""
         return f"feed={self.feed_mm:g}mm"
 
 

@@ -66,7 +66,7 @@ class Cycles:
         self.current, self.planned_rpm = plan, rpm
 
     def go(self, owner: Owner) -> "Iterator[None]":
-        plan, job = self._require_plan(), self.run()
+        plan, job = self.require_plan(), self.run()
         if job and job.wants_pause:
             job.wants_pause = False
             return
@@ -75,7 +75,7 @@ class Cycles:
         yield from self._start(owner, None)
 
     def again(self, owner: Owner, deeper_mm: float) -> "Iterator[None]":
-        plan = self._require_plan()
+        plan = self.require_plan()
         if not 0 <= deeper_mm <= _MOST_DEEPER_MM:
             raise Refused(errors.OUT_OF_RANGE, f"Give a depth of 0 to {_MOST_DEEPER_MM} mm")
         if not plan.passes_made:
@@ -87,6 +87,11 @@ class Cycles:
         if not job:
             raise Refused(errors.NO_THREAD, "No cycle is running: send go to start one")
         job.wants_pause = True
+
+    def require_plan(self) -> "Plan":
+        if not self.current:
+            raise Refused(errors.NO_THREAD, "No cycle has been planned: send cut first")
+        return self.current
 
     def run(self) -> "CycleRun | None":
         """The one that is under way."""
@@ -103,22 +108,27 @@ class Cycles:
             f"cycle={plan.cycle.kind} passes_made={plan.passes_made} passes={plan.cycle.passes}"
         ]
 
+    def limit_fields(self) -> str:
+        """The spindle's limit, if a cycle is running or is the next thing to run."""
+        plan, gate = self.current, self._gate
+        is_next = plan and plan.passes_made < plan.cycle.passes and not gate.cut()
+        if not (plan and (is_next or self.is_running())):
+            return ""
+        top_rpm, bound_by, of_slide = plan.spindle_limit(gate.require_lathe())
+        axis = " axis=x" * of_slide
+        return f"max_spindle_rpm={top_rpm} bound_by={bound_by}{axis} {plan.cycle.turn_field()}"
+
     def _start(self, owner: Owner, deeper_mm: "float | None") -> "Iterator[None]":
         """The way back is worked out from where the tool has come to rest."""
         gate = self._gate
         yield from self.until_at_rest(owner)
         gate.alarms.require_none()
         self._require_diameters()
-        plan = self._require_plan()
+        plan = self.require_plan()
         from passo.slide.cycle_run import CycleRun
 
         self._run = CycleRun(gate, self._cutting, plan, deeper_mm)
         yield from gate.start(self._run, owner)
-
-    def _require_plan(self) -> "Plan":
-        if not self.current:
-            raise Refused(errors.NO_THREAD, "No cycle has been planned: send cut first")
-        return self.current
 
     def _require_diameters(self) -> None:
         gate = self._gate

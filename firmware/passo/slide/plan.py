@@ -70,13 +70,17 @@ class Plan:
     # What it asks of the machine.
 
     def top_rpm(self, lathe: Lathe) -> int:
-        top_rpm = min(a.limits.max_speed_mm_min for a in lathe.axes) / self.cycle.feed_mm
-        cycle = self.cycle
+        return self.spindle_limit(lathe)[0]
+
+    def spindle_limit(self, lathe: Lathe) -> "tuple[int, str, bool]":
+        """The top rpm, the limit that sets it, and whether that is the cross-slide's."""
+        cycle, (z, x) = self.cycle, (axis.limits for axis in lathe.axes)
+        z_rpm, z_bound, x_mm = z.max_speed_mm_min / cycle.feed_mm, z.bound_by, cycle.feed_mm
         if isinstance(cycle, ThreadCycle):
             gearing = lathe.gearing_for(cycle.thread.lead, cycle.thread.toward, is_feed=False)
-            x_mm = cycle.steepness * float(cycle.thread.lead.mm)
-            top_rpm = min(gearing.top_rpm, lathe.axes[1].limits.max_speed_mm_min / (x_mm or 1e-6))
-        return int(top_rpm)
+            z_rpm, z_bound = gearing.top_rpm, gearing.bound_by
+            x_mm = cycle.steepness * float(cycle.thread.lead.mm) or 1e-6
+        return min((int(z_rpm), z_bound, False), (int(x.max_speed_mm_min / x_mm), x.bound_by, True))
 
     def require_speed(self, lathe: Lathe, rpm: float) -> None:
         """`rpm` is below 0 in reverse."""

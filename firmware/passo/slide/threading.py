@@ -90,6 +90,15 @@ class ThreadCycle(Cycle):
             (RAPID, start_mm, clear_mm),
         ]
 
+    def outline(self, number: int) -> "list[tuple[str, float, float]]":
+        """With the pull-out, which is the tick's work and so no stroke of its own."""
+        strokes, z_mm = super().outline(number), self.end_mm - self.heading * self.run_out_mm
+        strokes[-2:-1] = [
+            ("thread", z_mm, self._radius_mm(z_mm, self.depth_mm(number))),
+            ("thread", self.end_mm, self.start[1]),
+        ]
+        return strokes
+
     def fields(self) -> str:
         thread = self.thread
         text = f"pitch={thread.pitch.text_mm}mm"
@@ -99,6 +108,9 @@ class ThreadCycle(Cycle):
             text += f" face_mm={self.face_mm:.3f}"
         text += " hand=left" * (thread.toward > 0) + " inside=1" * thread.inside
         return f"{text} {thread.standard or 'angle_deg=%g' % self.form.angle_deg}"  # noqa: UP031
+
+    def turn_field(self) -> str:
+        return f"lead={self.thread.lead.text_mm}mm"
 
     def _radius_mm(self, z_mm: float, depth_mm: float) -> float:
         """A taper's metal gets thicker toward the chuck."""
