@@ -6,9 +6,9 @@ from passo.framing import STOP_WORDS
 from passo.replies import unhyphenated
 
 _REPORT = re.compile(
-    r"<(?P<state>[^|]+)\|MPos:[^,]*,[^,]*,(?P<position_mm>-?\d+\.?\d*)"
+    r"<(?P<state>[^|]+)\|MPos:(?P<x_mm>-?\d+\.?\d*),[^,]*,(?P<position_mm>-?\d+\.?\d*)"
     r".*\|FS:(?P<speed_mm_min>\d+\.?\d*),(?P<spindle_rpm>\d+\.?\d*)"
-    r".*\|WCO:[^,]*,[^,]*,(?P<zero_mm>-?\d+\.?\d*)"
+    r".*\|WCO:(?P<x_zero_mm>-?\d+\.?\d*),[^,]*,(?P<zero_mm>-?\d+\.?\d*)"
 )
 
 
@@ -37,7 +37,8 @@ def report_fields(report: str) -> dict[str, str]:
         return {}
     values = found.groupdict()
     work_mm = float(values["position_mm"]) - float(values.pop("zero_mm"))
-    return values | {"position_mm": f"{work_mm:.3f}"}
+    radius_mm = float(values["x_mm"]) - float(values.pop("x_zero_mm"))
+    return values | {"position_mm": f"{work_mm:.3f}", "x_mm": f"{2 * radius_mm:.3f}"}
 
 
 def fields(replies: list[str], tag: str) -> dict[str, str]:

@@ -34,7 +34,7 @@ def test_a_host_that_falls_asleep_at_any_moment_holds_nothing_up_and_loses_no_re
     listing = pico.send("help")
     for pause_ms in range(2, 40, 5):
         pico.write(b"help\n")
-        while not pico.received:  # see docs/setup.md for a host that sleeps before this
+        while not pico.received:  # see docs/trouble.md for a host that sleeps before this
             pico.run(0.002)
         with pico.host_away("not reading"):  # which fills the queue, for half of them
             pico.run(pause_ms % 2 * 0.04)

@@ -29,7 +29,8 @@ def test_a_log_follows_a_move_through_a_wait_and_to_its_end(tmp_path):
 
 
 def test_a_log_over_a_port(tmp_path):
-    with served_in_background(load_axis("mini-lathe")) as port:
+    with served_in_background(load_axis("mini-lathe")) as bench:
+        port = bench.port
         result = passo("send", "--port", port, "--log", tmp_path / "a.csv", "move -1 240", "wait")
     log = columns(tmp_path / "a.csv")
     assert result.returncode == 0 and "<" not in result.stdout

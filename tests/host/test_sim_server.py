@@ -115,7 +115,8 @@ def test_the_console_recalls_the_last_session_and_ctrl_c_stops(tmp_path, monkeyp
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.delenv("XDG_CONFIG_HOME", raising=False)
     written = []
-    with served_in_background(load_axis("press")) as port:
+    with served_in_background(load_axis("press")) as bench:
+        port = bench.port
         for keys in ("move 900 600\r\x04", "wait\r\x03\x04"):
             link = open_serial_link(port, None, 30)
             with (

@@ -9,31 +9,12 @@ from tests.lathe import Lathe
 SWITCHES = {"pins__estop": 10, "x__pins__limit_min": 11, "x__pins__driver_alarm": 12}
 
 
-class Shop(Lathe):
-    """Z 0 is the bar's end, X reads true diameters, and both screws have backlash."""
+class Gauge:
+    """Measures the bar that is in a machine's chuck. Z is from its end."""
 
-    def __init__(self, diameter_mm, length_mm=30, bore_mm=0, **changes):
-        super().__init__("mini-lathe-xz", **{"axis__backlash": 0.1} | changes)
-        self.work("jog z 0.5 x 0.5; wait; zero")  # so that the board knows where the slack is
-        self.do(f"zero x {diameter_mm}", f"sim stock {diameter_mm} {length_mm} {bore_mm}")
-        self.bar = self.machine.workpiece
+    def __init__(self, machine):
+        self.machine, self.bar = machine, machine.workpiece
         self.z_mm = self.bar.z_mm - self.bar.face_mm
-
-    def work(self, script):
-        replies = []
-        for line in script.split("; "):
-            replies += self.send(line)
-            assert replies[-1] == "ok", (line, replies)
-        return replies
-
-    def plan(self, script):
-        return fields(self.work(script), "PLAN")
-
-    def until(self, condition):
-        end_s = self.machine.now_s + 60
-        while not condition():
-            assert self.machine.now_s < end_s, self.heard()
-            self.run(0.005)
 
     @property
     def tool(self):
@@ -59,14 +40,6 @@ class Shop(Lathe):
                     found.append((line / SECTORS, z_mm, radii[(down + up + 1) // 2]))
         return numpy.array(found).T
 
-    def assert_unharmed(self):
-        assert self.bar.gouge_mm == self.bar.crash_mm == 0
-        assert self.machine.slide.stepper.lost_steps == 0
-        self.assert_within_limits()
-        slide, limits = self.machine.slide, self.axis.slide.limits
-        assert slide.peak_screw_rpm <= limits.max_screw_rpm * 1.0001
-        assert all(accel <= 1.03 * limits.accel_up_to_mm_s2(rpm - 10) for rpm, accel in slide.ramps)
-
     def assert_one_groove(self, low_mm, high_mm, lead_mm, starts=1, inside=False):
         """A right-hand thread has a negative lead. Gives the roots' Z and radii."""
         turns, z_mm, radii = self.roots(low_mm, high_mm, inside)
@@ -76,3 +49,37 @@ class Shop(Lathe):
         apart = (offsets - offsets[0] + pitch_mm / 2) % pitch_mm - pitch_mm / 2
         assert numpy.ptp(apart) < 0.012  # the surface is kept every 5 um
         return z_mm, radii
+
+
+class Shop(Lathe, Gauge):
+    """Z 0 is the bar's end, X reads true diameters, and both screws have backlash."""
+
+    def __init__(self, diameter_mm, length_mm=30, bore_mm=0, **changes):
+        super().__init__("mini-lathe-xz", **{"axis__backlash": 0.1} | changes)
+        self.work("jog z 0.5 x 0.5; wait; zero")  # so that the board knows where the slack is
+        self.do(f"zero x {diameter_mm}", f"sim stock {diameter_mm} {length_mm} {bore_mm}")
+        Gauge.__init__(self, self.machine)
+
+    def work(self, script):
+        replies = []
+        for line in script.split("; "):
+            replies += self.send(line)
+            assert replies[-1] == "ok", (line, replies)
+        return replies
+
+    def plan(self, script):
+        return fields(self.work(script), "PLAN")
+
+    def until(self, condition):
+        end_s = self.machine.now_s + 60
+        while not condition():
+            assert self.machine.now_s < end_s, self.heard()
+            self.run(0.005)
+
+    def assert_unharmed(self):
+        assert self.bar.gouge_mm == self.bar.crash_mm == 0
+        assert self.machine.slide.stepper.lost_steps == 0
+        self.assert_within_limits()
+        slide, limits = self.machine.slide, self.axis.slide.limits
+        assert slide.peak_screw_rpm <= limits.max_screw_rpm * 1.0001
+        assert all(accel <= 1.03 * limits.accel_up_to_mm_s2(rpm - 10) for rpm, accel in slide.ramps)

@@ -30,6 +30,19 @@ def search(text: str) -> "list[Entry]":
     return [entry for entry in entries if name_of(entry) == named.name]
 
 
+def names_by_series() -> dict[str, list[str]]:
+    """To pick from. The many fine metric threads are a series of their own."""
+    names: dict[str, list[str]] = {}
+    for series in SERIES:
+        sizes = set()
+        for entry in entries_of(series):
+            is_fine = series == "M" and entry[1] in sizes
+            sizes.add(entry[1])
+            if entry[2] != "0":
+                names.setdefault("M fine" if is_fine else series, []).append(name_of(entry))
+    return names
+
+
 def described(entry: "Entry") -> dict[str, Any]:
     outside, inside = StandardThread(entry), StandardThread(entry, inside=True)
     return {

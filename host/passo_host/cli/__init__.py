@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from passo_host.cli import board, demo, run, settings, sizing, talk, threads
+from passo_host.cli import board, demo, run, screen, settings, sizing, talk, threads
 from passo_host.errors import Failure
 
 # As --help lists them: in the order that a new machine needs them.
@@ -15,6 +15,7 @@ _COMMANDS = (
     sizing.check,
     board.flash,
     board.selftest,
+    screen.screen,
     talk.console,
     talk.send,
     run.run,

@@ -112,8 +112,8 @@ def console(
         if port == "sim":  # a person lives in real time
             from passo_host.sim.server import served_in_background
 
-            port = stack.enter_context(served_in_background(load_axis(axis) if axis else None))
-            axis = None
+            bench = stack.enter_context(served_in_background(load_axis(axis) if axis else None))
+            port, axis = bench.port, None
         link = stack.enter_context(closing(open_serial_link(port, axis, timeout)))
         Terminal(link, units).run()
 

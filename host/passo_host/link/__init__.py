@@ -56,9 +56,13 @@ def open_link(port: str | None, axis: str | None, timeout_s: float) -> Iterator[
 
 
 def open_serial_link(port: str | None, axis: str | None, timeout_s: float) -> "SerialLink":
+    require_no_axis(axis)
+    return SerialLink(open_port(port, timeout_s), timeout_s)
+
+
+def require_no_axis(axis: str | None) -> None:
     if axis:
         raise BadInput("--axis describes the simulated machine: add --port sim, or leave it out")
-    return SerialLink(open_port(port, timeout_s), timeout_s)
 
 
 def ask(link: Link, line: str) -> list[str]:
@@ -125,6 +129,11 @@ class SerialLink:
         self.write(data)
         self._quiet_since_s = time.monotonic()
 
+    def ask_for_report(self) -> None:
+        """The answer goes to the watcher."""
+        self.write(b"?")
+        self._questions_out, self._asked = self._questions_out + 1, True
+
     def listen(self) -> str:
         """The next reply, or nothing if none comes in a moment."""
         try:
@@ -181,8 +190,7 @@ class SerialLink:
         if silent_s > self._timeout_s and self._asked:
             raise self._no_reply(_RESET_IT)
         if silent_s > self._ask_after_s and not self._asked:
-            self.write(b"?")
-            self._questions_out, self._asked = self._questions_out + 1, True
+            self.ask_for_report()
 
     def _no_reply(self, way_out: str) -> Failure:
         return Failure(f"No reply from {self._port.port} in {self._timeout_s:g} s: {way_out}")

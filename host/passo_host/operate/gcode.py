@@ -13,10 +13,14 @@ from passo_host.protocol import fields, is_final, is_trouble, sentences
 _SPINDLE_MODES = re.compile(r" M([345]) .* S([\d.]+)")
 
 
+def print_now(sentence: str) -> None:
+    print(sentence, flush=True)
+
+
 def reset_modes(link: Link) -> None:
     """Or the last program's G20 or G91 would still hold. The board chooses its own first modes."""
     state = fields(ask(link, "status"), "STATUS").get("state")
-    if state in ("move", "hold", "home", "thread", "feed"):
+    if state in ("move", "hold", "home", "thread", "feed", "cycle"):
         raise Failure(f"The axis is busy ({state}): let it finish, or send stop")
     list(link.exchange(b"\x18"))
 
@@ -25,10 +29,14 @@ class Job:
     """Each line waits for the last one's reply, so nothing is sent after an error."""
 
     def __init__(
-        self, link: Link, await_operator: Callable[[str], None], works_spindle: bool
+        self,
+        link: Link,
+        await_operator: Callable[[str], None],
+        works_spindle: bool,
+        say: Callable[[str], None] = print_now,
     ) -> None:
         """`works_spindle`: the simulated lathe has no operator, so M3, M4, M5 and S are obeyed."""
-        self._link = link
+        self._link, self._say = link, say
         self._await_operator = await_operator
         self._works_spindle = works_spindle
         self._spindle_rpm = 0.0
@@ -63,7 +71,7 @@ class Job:
             replies.append(reply)
             # The board asks for ~ after an M0, but here the operator presses Enter.
             if not is_final(reply) and sentences([reply]) != [PAUSE_PROMPT]:
-                print(*sentences([reply]) or [reply], flush=True)
+                self._say("".join(sentences([reply])) or reply)
         troubles = list(filter(is_trouble, replies))
         if troubles:
             list(self._link.exchange(b"wait"))  # a pass that is under way is not spoiled
@@ -78,7 +86,7 @@ class Job:
             self._spindle_rpm = rpm
             self._send(Line("wait", where))
             self._send(Line(f"sim spindle {rpm:f}", where))
-            print(f"The simulated spindle is at {rpm:g} rpm")
+            self._say(f"The simulated spindle is at {rpm:g} rpm")
 
     def _stop(self) -> None:
         with suppress(Failure):

@@ -1,7 +1,7 @@
 """A G-code file, however it was saved, as the lines that can be sent."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u2212\u2013", "-")
     | dict.fromkeys("\u200b\ufeff\x1a")
 )
-_UNSENDABLE = re.compile(r"[^ -~]|[?!~]")  # the last three would act at once
+UNSENDABLE = re.compile(r"[^ -~]|[?!~]")  # the last three would act at once
 
 
 class Line(NamedTuple):
@@ -32,17 +32,10 @@ class Line(NamedTuple):
 class ProgramFile:
     """Only its text is kept. Its lines, without their comments, are made anew at each use."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, data: bytes | None = None) -> None:
+        """With the file's `data`, the `path` is only its name."""
         self.path = path
-        try:
-            with path.open("rb") as file:
-                is_too_long = path.stat().st_size > MAX_FILE_BYTES  # a pipe has no size
-                data = b"" if is_too_long else file.read(MAX_FILE_BYTES + 1)
-        except OSError as error:
-            raise BadInput(f"{path}: {error.strerror}: give a G-code file") from None
-        if is_too_long or len(data) > MAX_FILE_BYTES:
-            raise BadInput(f"{path} is over {MAX_FILE_BYTES:,} bytes long: split the program")
-        self._text = decoded(data)
+        self._text = decoded(_read(path) if data is None else data)
 
     def __iter__(self) -> Iterator[Line]:
         name, first = str(self.path), 1
@@ -71,12 +64,15 @@ class Program:
         return (line for _, line in zip(range(self._line_count), self._file, strict=False))
 
 
-def read_program(source: Path | ProgramFile) -> Program:
+def read_program(
+    source: Path | ProgramFile, meanwhile: Callable[[], None] = lambda: None
+) -> Program:
     """For one axis. What a line means is left for the board to judge."""
     file = source if isinstance(source, ProgramFile) else ProgramFile(source)
     line_count = 0
     for line in file:
         line_count += 1
+        meanwhile()
         if fault := why_unsendable(line.text):
             raise BadInput(f"{line.where}: {fault}")
         if flow_code(line.text) in ("M2", "M30"):
@@ -87,7 +83,7 @@ def read_program(source: Path | ProgramFile) -> Program:
 def why_unsendable(text: str) -> str:
     if len(text) > MAX_LINE_BYTES:
         return f"a line may have {MAX_LINE_BYTES} characters: shorten it"
-    if found := _UNSENDABLE.search(text):
+    if found := UNSENDABLE.search(text):
         return f"{found[0]!a} may stand only in a comment: remove it"
     # A title such as "Thread 1.25" must not be taken for the console's word.
     if not is_for_grbl(text) and not is_for_simulator(text):
@@ -110,3 +106,15 @@ def flow_code(text: str) -> str | None:
         return Block(text).codes.get("flow") if "M" in text.upper() else None
     except Refused:
         return None
+
+
+def _read(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            is_too_long = path.stat().st_size > MAX_FILE_BYTES  # a pipe has no size
+            data = b"" if is_too_long else file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise BadInput(f"{path}: {error.strerror}: give a G-code file") from None
+    if is_too_long or len(data) > MAX_FILE_BYTES:
+        raise BadInput(f"{path} is over {MAX_FILE_BYTES:,} bytes long: split the program")
+    return data

@@ -22,7 +22,7 @@ class SimulatedOperator:
 
     def __init__(self, bench: Bench, streamer: Streamer, is_drawn: bool) -> None:
         self._bench, self._streamer, self._is_drawn = bench, streamer, is_drawn
-        self._spindle, self._rpm = SimulatedSpindle(), 0.0
+        self._spindle = SimulatedSpindle(streamer, print)
         self._guessed: Bar | None = None
         self._waiting: Workpiece | None = None
         self._has_cut = False
@@ -62,12 +62,7 @@ class SimulatedOperator:
         )
 
     def _prepare(self, line: Line, reading: Reading, before: State) -> None:
-        rpm = self._spindle.rpm_for(line.text, reading, before)
-        if rpm != self._rpm:
-            self._rpm = rpm
-            self._streamer.come_to_rest(line.where)
-            self._streamer.send(Line(f"sim spindle {rpm:f}", line.where))
-            print(f"The simulated spindle is at {rpm:g} rpm")
+        self._spindle.suit(line, reading, before)
         if self._has_cut or not any(map(is_cut, reading.outline)):
             return
         self._has_cut = True

@@ -1,11 +1,14 @@
-"""The speed at which an operator would have the spindle, line by line."""
+"""Sets the simulated spindle as an operator would, line by line of a program."""
 
 import math
+from collections.abc import Callable
 
 from passo.gcode.turning.reading import Reading
 from passo.gcode.turning.state import PER_MM, State
 from passo.gcode.turning.words import Words
 from passo_host.operate.bar_guess import is_cut
+from passo_host.operate.program_file import Line
+from passo_host.operate.streaming import Streamer
 
 _USUAL_TOP_RPM = 2000  # under G96, if neither D nor G50 gives one
 _WORTH_CHANGING = 0.25
@@ -13,13 +16,24 @@ _FOOT_MM = 304.8
 
 
 class SimulatedSpindle:
-    def __init__(self) -> None:
+    def __init__(self, streamer: Streamer, say: Callable[[str], None]) -> None:
+        self._streamer, self._say = streamer, say
+        self._set_rpm = 0.0
         self._way = 0
         self._rpm = self._cutting_mm_min = 0.0
         self._top_rpm: float = _USUAL_TOP_RPM
         self._is_cutting = False
 
-    def rpm_for(self, text: str, reading: Reading, before: State) -> float:
+    def suit(self, line: Line, reading: Reading, before: State) -> None:
+        """Before that line is sent."""
+        rpm = self._rpm_for(line.text, reading, before)
+        if rpm != self._set_rpm:
+            self._set_rpm = rpm
+            self._streamer.come_to_rest(line.where)
+            self._streamer.send(Line(f"sim spindle {rpm:f}", line.where))
+            self._say(f"The simulated spindle is at {rpm:g} rpm")
+
+    def _rpm_for(self, text: str, reading: Reading, before: State) -> float:
         """While that line is done. It is negative in reverse."""
         numbers, state, codes = Words(text).numbers, reading.state, reading.codes
         self._way = {"M3": 1, "M4": -1, "M5": 0}.get(codes.get("spindle", ""), self._way)

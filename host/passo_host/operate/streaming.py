@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from passo_host.errors import Failure
 from passo_host.link import Link
+from passo_host.operate.gcode import print_now
 from passo_host.operate.pipe import pipe_for
 from passo_host.operate.program_file import Line, is_for_simulator, is_gcode
 from passo_host.protocol import is_final, is_trouble, sentences
@@ -19,8 +20,13 @@ _MAY_PAUSE = re.compile("[MT]", re.IGNORECASE)
 class Streamer:
     """Within a program the board locks at a refusal, so the lines sent behind one do not run."""
 
-    def __init__(self, link: Link, await_operator: Callable[[str], None]) -> None:
-        self._link, self._pipe = link, pipe_for(link)
+    def __init__(
+        self,
+        link: Link,
+        await_operator: Callable[[str], None],
+        say: Callable[[str], None] = print_now,
+    ) -> None:
+        self._link, self._pipe, self._say = link, pipe_for(link), say
         self._await_operator = await_operator
         self._unanswered: deque[Line] = deque()
         self._replies: list[str] = []  # to the first of those
@@ -86,7 +92,7 @@ class Streamer:
         elif pause := _PAUSE.match(said):
             self._pause(f"{self._unanswered[0].where}: {pause[1]}")
         else:
-            print(said or reply, flush=True)
+            self._say(said or reply)
 
     def _pause(self, prompt: str) -> None:
         try:

@@ -35,7 +35,7 @@ class _CutShort(Exception):
 class RealTimeBench(Bench):
     def __init__(self, axis: AxisFile | None, outlet: Outlet) -> None:
         super().__init__(axis)
-        self.closing = False
+        self.port, self.closing = outlet.name, False
         self._outlet = outlet
         self._typed = bytearray()
         self._after_cr = False
@@ -120,14 +120,14 @@ class RealTimeBench(Bench):
 
 
 @contextmanager
-def served_in_background(axis: AxisFile | None) -> Iterator[str]:
-    """Gives the port of a board that lasts as long as the block."""
+def served_in_background(axis: AxisFile | None) -> Iterator[RealTimeBench]:
+    """A board that lasts as long as the block."""
     with closing(LoopbackSocket()) as outlet:
         bench = RealTimeBench(axis, outlet)
         thread = threading.Thread(target=bench.serve)
         thread.start()
         try:
-            yield outlet.name
+            yield bench
         finally:
             bench.closing = True
             thread.join()

@@ -1,0 +1,134 @@
+"""The G-code file that is open on the page: its check, its picture and its run."""
+
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from passo.gcode.turning.state import PER_MM, State
+from passo_host.errors import Failure
+from passo_host.operate.bar_guess import is_cut, readings
+from passo_host.operate.gcode import Job
+from passo_host.operate.program_check import Check
+from passo_host.operate.program_file import Line, Program, ProgramFile, read_program
+from passo_host.operate.program_start import find_start, has_slide
+from passo_host.operate.simulated_spindle import SimulatedSpindle
+from passo_host.operate.streaming import Streamer
+from passo_host.screen.journal import NEWS, REFUSAL, Journal
+from passo_host.screen.link import READOUT_PERIOD_S, StoppableLink, Stopped
+from passo_host.screen.readings import Path
+
+_DRAWN_STROKES = 5000
+
+
+class OpenProgram:
+    """`open` and `run` are tasks for the board's thread. `told` is what the page shows."""
+
+    def __init__(self, journal: Journal, is_simulated: bool) -> None:
+        self.told: dict[str, Any] = {}
+        self.path: Path = []
+        self._journal, self._is_simulated = journal, is_simulated
+        self._file: ProgramFile | None = None
+        self._resumed = threading.Event()
+
+    def is_busy(self) -> bool:
+        return self.told.get("state") in ("checking", "running", "paused")
+
+    def resume(self) -> bool:
+        """From any thread. False if the program has not paused itself."""
+        self._resumed.set()
+        return self.told.get("state") == "paused"
+
+    def open(self, link: StoppableLink, file: ProgramFile) -> None:
+        self._file, self.told, self.path = file, {"name": str(file.path)}, []
+        with self._ending_in("ready"):
+            self._check(link, file)
+
+    def run(self, link: StoppableLink) -> None:
+        """It is checked again, as the tool or its zero may have moved."""
+        if not self._file:
+            return
+        with self._ending_in("finished"):
+            program, state = self._check(link, self._file)
+            self._tell(state="running")
+            for _ in self._steps(link, program, state):
+                self._tell(sent=self.told["sent"] + 1)
+
+    def _check(self, link: StoppableLink, file: ProgramFile) -> tuple[Program, State | None]:
+        """With a cross-slide, it also gives the state that the program will begin in."""
+        self._tell(state="checking", note="", sent=0, line="")
+        with self._journal.without(NEWS, REFUSAL):
+            start = find_start(link) if has_slide(link) else None
+        if start:
+            check = Check(file, start)
+            for _ in check.run():
+                link.keep_readout_alive()
+            program = check.program()
+            self.path = list(islice(_path_of(link, program, start.state), _DRAWN_STROKES))
+        else:
+            program = read_program(file, meanwhile=link.keep_readout_alive)
+        self._tell(lines=len(program))
+        return program, start.state if start else None
+
+    def _steps(self, link: StoppableLink, program: Program, state: State | None) -> Iterator[None]:
+        def pause(prompt: str) -> None:
+            self._await_operator(link, prompt)
+
+        if not state:
+            return Job(link, pause, self._is_simulated, _say_nothing).run(self._shown(program))
+        streamer = Streamer(link, pause, _say_nothing)
+        lines = _with_spindle(program, state, streamer) if self._is_simulated else program
+        return streamer.run(self._shown(lines))
+
+    def _shown(self, lines: Iterable[Line]) -> Iterator[Line]:
+        for line in lines:
+            self._tell(line=f"{line.where.rpartition(':')[2]}: {line.text}")
+            yield line
+
+    def _await_operator(self, link: StoppableLink, prompt: str) -> None:
+        self._resumed.clear()
+        self._tell(state="paused", note=prompt)
+        while not self._resumed.wait(READOUT_PERIOD_S / 4):
+            link.keep_readout_alive()
+        self._tell(state="running", note="")
+
+    @contextmanager
+    def _ending_in(self, state: str) -> Iterator[None]:
+        try:
+            yield
+        except Stopped:
+            self._tell(state="stopped", note="Run begins again from the first line")
+            raise
+        except Failure as failure:
+            self._tell(state="refused", note=str(failure))
+        else:
+            self._tell(state=state)
+
+    def _tell(self, **changes: Any) -> None:
+        self.told = self.told | changes
+
+
+def _with_spindle(program: Program, state: State, streamer: Streamer) -> Iterator[Line]:
+    spindle = SimulatedSpindle(streamer, _say_nothing)
+    for line, reading, before in readings(program, state):
+        if reading:
+            spindle.suit(line, reading, before)
+        yield line
+
+
+def _path_of(
+    link: StoppableLink, program: Program, state: State
+) -> Iterator[tuple[str, float, float]]:
+    for _, reading, _ in readings(program, state):
+        link.keep_readout_alive()
+        if not reading:
+            continue
+        zero_z_mm, zero_x_mm = (units / PER_MM for units in reading.work_zero)
+        for stroke in reading.outline:
+            kind = "thread" if stroke.turns else "feed" if is_cut(stroke) else "rapid"
+            yield kind, round(stroke.z_mm - zero_z_mm, 3), round(2 * (stroke.x_mm - zero_x_mm), 3)
+
+
+def _say_nothing(sentence: str) -> None:
+    """The journal has heard it already."""
