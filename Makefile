@@ -8,10 +8,13 @@ check-firmware = MYPYPATH=.venv/$1-stubs $(BIN)/mypy --config-file firmware/mypy
 AXIS ?= $(wildcard axis.toml)
 ON_PORT = $(if $(PORT),--port "$(PORT)")
 
-.PHONY: demo flash console test test-quick soak bench lint clean
+.PHONY: demo screen flash console test test-quick soak bench lint clean
 
 demo: .venv/with-passo
 	$(BIN)/passo demo
+
+screen: .venv/with-passo
+	$(BIN)/passo screen --port "$(or $(PORT),sim)"
 
 # make flash AXIS=lathe.toml PORT=/dev/ttyACM0. With AXIS= the board keeps its settings.
 flash: .venv/with-passo
@@ -24,7 +27,7 @@ test: .venv/with-test
 	$(BIN)/pytest -n auto --dist loadfile
 
 test-quick: .venv/with-test
-	$(BIN)/pytest -n auto --ignore tests/chip --ignore tests/drivers
+	$(BIN)/pytest -n auto --ignore tests/chip --ignore tests/drivers --ignore tests/screen
 
 soak: .venv/with-test
 	HYPOTHESIS_PROFILE=soak $(BIN)/pytest -n auto -m hypothesis --ignore tests/chip

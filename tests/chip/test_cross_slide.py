@@ -137,3 +137,30 @@ def test_a_running_board_takes_a_cross_slide_and_its_handwheel_still_counts(boot
     pico.run(0.3)
     assert abs(pico.position - 0.3 * Z_STEPS_PER_MM) < 1
     assert (pico.slide_position, pico.watchdog_bites) == (800 + X_SLACK_STEPS, 0)
+
+
+def test_the_screens_held_jog_keeps_its_speed_and_ends_by_itself(booted):
+    """With the screen's own traffic: renewals and `status` in turn, as fast as they go."""
+    pico = booted("mini-lathe-xz", **PINS)
+    plug_in(pico)
+    pico.do("G21", "traverse 600")
+    for _ in range(12):
+        pico.do("status")
+        renewed_s = pico.now_s
+        pico.do("traverse 600 held")
+    pico.run(0.6)
+    assert 0.15 < pico.steps[-1].at_s - renewed_s < 0.3
+    cruise = [step.at_s for step in pico.steps if pico.steps[0].at_s + 0.1 < step.at_s < renewed_s]
+    gaps_s = [after - before for before, after in itertools.pairwise(cruise)]
+    assert max(gaps_s) < 1.1 / (10 * Z_STEPS_PER_MM)
+
+
+def test_a_plans_path_and_limit_and_then_a_program_with_an_arc(booted):
+    pico = booted("mini-lathe-xz")
+    pico.do("move x 0.4", "wait", "zero x 11", "zero 1.5", "cut thread M10 to -9 passes 1")
+    assert "[PATH:kind=feed z_mm=1.500 x_mm=8.160]" in pico.do("path 1")
+    assert fields(pico.do("limits spindle"), "SPINDLE")["max_spindle_rpm"] == "886"
+    x_before = pico.slide_position
+    until_done(pico, "G21 G18 G7 G90 G94", "G1 Z1 F600", "G2 X13 Z0 R1")
+    assert abs(pico.position + 1.5 * Z_STEPS_PER_MM) < 1
+    assert pico.slide_position - x_before == X_STEPS_PER_MM

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 from passo_host.axis_file import load_axis
 from passo_host.build import file_system
@@ -24,7 +25,7 @@ def files_in(top):
     return {path.relative_to(top).as_posix(): path.read_bytes() for path in top.rglob("*.*")}
 
 
-def test_installed_from_git_it_has_every_file_and_runs_the_demo_and_a_build(tmp_path):
+def test_installed_from_git_it_has_every_file_and_runs_the_demo_the_screen_and_a_build(tmp_path):
     """pip makes a wheel on the way, so this is the wheel's test too."""
     copy, site = tmp_path / "copy", tmp_path / "site"
     litter = shutil.ignore_patterns(".git", ".venv", ".*_cache", "__pycache__")
@@ -41,6 +42,13 @@ def test_installed_from_git_it_has_every_file_and_runs_the_demo_and_a_build(tmp_
     where = "from passo_host.resources import *; print(FIRMWARE_PACKAGE, *BOARDS.values())"
     assert str(CHECKOUT) not in run(sys.executable, "-c", where, **installed)
     assert "Measured pitch: 1.500" in run(site / "bin/passo", "demo", **installed)
+    screen = [site / "bin/passo", "screen", "--port", "sim", "--no-browser"]
+    with subprocess.Popen(screen, stdout=subprocess.PIPE, text=True, **installed) as server:
+        try:
+            with build_opener(ProxyHandler({})).open(server.stdout.readline().split()[-1]) as page:
+                assert b">STOP<" in page.read()
+        finally:
+            server.terminate()
     run(site / "bin/passo", "build", "--axis", "press", "-o", "out", **installed)
     assert files_in(tmp_path / "out") == file_system(load_axis("press"))
 

@@ -14,7 +14,7 @@ from tests.lathe import axis_with
 from tests.micropython.bare_esp32 import DIR_PIN, ENABLE_PIN, SPINDLE_COUNTS
 from tests.micropython.unix import SCRIPTS
 
-HEAP_KB = 164  # that ESP32_GENERIC 1.27.0's grows to
+HEAP_KB = 164  # less than ESP32_GENERIC 1.27.0's grows to
 _PANEL = ["set pins.panel_stb 18", "set pins.panel_clk 19", "set pins.panel_dio 21"]
 LOADS = {"console": [], "panel-and-g-code": [*_PANEL, "G21"]}  # the lines that load them
 PROGRAM = f"from bare_esp32 import chip\n{SCRIPTS}\nprint('steps', chip.steps)"

@@ -13,7 +13,7 @@ from passo_host.screen.server import Server
 from passo_host.sim.server import RealTimeBench, served_in_background
 from tests.lathe import axis_with
 
-PATIENCE_S = int(__import__("os").environ.get("P", 90))
+PATIENCE_S = 90
 
 
 class Screen(NamedTuple):
