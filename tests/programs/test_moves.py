@@ -194,6 +194,14 @@ def test_jogs_end_at_the_travel_and_can_be_cancelled():
     assert shop.place()[1] == pytest.approx(13.25, abs=0.2)
 
 
+@pytest.mark.parametrize("word", ["S100", "T1", "K1"])
+def test_a_jog_with_a_useless_word_is_told_which_to_remove(word):
+    assert ProgramShop().send("$J=G91 Z-1 F300 " + word) == [
+        f"[MSG:Nothing on this line uses {word[0]}: remove it]",
+        f"error:{errors.WORD_UNUSED}",
+    ]
+
+
 def test_check_mode_follows_the_program_and_moves_nothing():
     shop = ProgramShop(**TRAVEL)
     replies = shop.send("$C", "G91 G0 Z4", "G10 L20 P1 Z0", "G76 P1 Z-5 I-1 J0.2 K1", "G0 Z9", "$C")

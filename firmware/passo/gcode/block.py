@@ -64,7 +64,9 @@ class Block:
             if values.get("L") != Ratio(20) or values.get("P") not in (Ratio(0), Ratio(1)):
                 raise Refused(errors.UNKNOWN_COMMAND, "There is one work zero: write G10 L20 P1 Z0")
             letters += "LP"
-        self.allow_only(letters)
+        for letter in sorted(values):
+            if letter not in letters:
+                raise Refused(errors.WORD_UNUSED, f"Nothing on this line uses {letter}: remove it")
         return taker if taker in ("G0", "G1", "G33") and "Z" in values else ""
 
     def sets_zero(self) -> bool:
@@ -74,11 +76,6 @@ class Block:
         if letter not in self.values:
             number = errors.NO_Z if letter == "Z" else errors.WORD_MISSING
             raise Refused(number, f"{code} needs {letter}: give {meaning}")
-
-    def allow_only(self, letters: str) -> None:
-        for letter in sorted(self.values):
-            if letter not in letters:
-                raise Refused(errors.WORD_UNUSED, f"Nothing on this line uses {letter}: remove it")
 
     def _take_code(self, code: str) -> None:
         for group, codes in _GROUPS:

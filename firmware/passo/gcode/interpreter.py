@@ -12,7 +12,7 @@ from passo.replies import Replies
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Container, Iterator
     from typing import Any
 
 
@@ -186,6 +186,26 @@ class Interpreter:
         self._controller.alarms.require_none()
         if self._gate.state() == "home":
             raise Refused(errors.BUSY, "Homing is under way: let it finish, or send stop")
+        return axis
+
+    def _require_jog(
+        self, codes: "dict[str, str]", given: "Container[str]", axes: str, useless: str
+    ) -> Axis:
+        """Refuses a faulty jog, or one that cannot run now. `given` is the line's letters."""
+        for code in codes.values():
+            if code not in ("G20", "G21", "G53", "G90", "G91"):
+                raise Refused(errors.BAD_JOG, f"A jog cannot have {code}: write $J=G91 Z-1 F300")
+        for letter in useless:
+            if letter in given:
+                raise Refused(errors.WORD_UNUSED, f"Nothing on this line uses {letter}: remove it")
+        if axes[0] not in given and axes[-1] not in given:
+            raise Refused(errors.NO_Z, f"A jog needs {' or '.join(axes)}: give its end")
+        if "F" not in given:
+            raise Refused(errors.NO_FEED, "A jog needs F: give its speed")
+        axis = self._ready_axis()
+        if self.queue.activity() == "Run" or self._gate.is_held():
+            raise Refused(errors.BUSY, "G-code is running or on hold: let it end, or send stop")
+        self._gate.require_uncoupled()
         return axis
 
     def _pause(self, prompt: str, then: "Iterator[None] | None" = None) -> None:

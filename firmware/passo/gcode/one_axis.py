@@ -76,18 +76,8 @@ class OneAxisInterpreter(Interpreter):
     def _jog(self, line: str) -> "Iterator[None]":
         """A move that leaves the modes as they were, and that can be cancelled."""
         block = Block(line)
-        for code in block.codes.values():
-            if code not in ("G20", "G21", "G53", "G90", "G91"):
-                raise Refused(errors.BAD_JOG, f"A jog cannot have {code}: write $J=G91 Z-1 F300")
-        block.allow_only("FNXYZ")
-        block.need("Z", "A jog", "its end")
-        if "F" not in block.values:
-            raise Refused(errors.NO_FEED, "A jog needs F: give its speed")
+        axis = self._require_jog(block.codes, block.values, "Z", "KLPST")
         modes, cancels = self._modes_with(block), self._jog_cancels
-        axis = self._ready_axis()
-        if self.queue.activity() == "Run" or self._gate.is_held():
-            raise Refused(errors.BUSY, "G-code is running or on hold: let it end, or send stop")
-        self._gate.require_uncoupled()
         yield from self._until_plannable()
         if cancels == self._jog_cancels:
             speed = min(float(block.values["F"] * _unit_mm(modes)), axis.limits.max_speed_mm_min)

@@ -1,6 +1,5 @@
 """Does what each line of a two-axis program means. Grbl's own commands are as with one axis."""
 
-from passo import errors
 from passo.errors import Refused
 from passo.gcode.interpreter import Interpreter
 from passo.gcode.turning.queue import TurningQueue
@@ -146,19 +145,7 @@ class TurningInterpreter(Interpreter):
 
     def _jog(self, line: str) -> "Iterator[None]":
         words, queue, cancels = Words(line), self.queue, self._jog_cancels
-        for code in words.codes.values():
-            if code not in ("G20", "G21", "G53", "G90", "G91"):
-                raise Refused(errors.BAD_JOG, f"A jog cannot have {code}: write $J=G91 Z-1 F300")
-        if words.has_any("ST"):
-            words.end()
-        if not words.has_any("XZ"):
-            raise Refused(errors.NO_Z, "A jog needs X or Z: give its end")
-        if "F" not in words.numbers:
-            raise Refused(errors.NO_FEED, "A jog needs F: give its speed")
-        self._ready_axis()
-        if queue.activity() == "Run" or self._gate.is_held():
-            raise Refused(errors.BUSY, "G-code is running or on hold: let it end, or send stop")
-        self._gate.require_uncoupled()
+        self._require_jog(words.codes, words.numbers, "XZ", "ST")  # a Reading refuses the others
         if not queue.is_streaming():
             yield from self._catch_up()
         if cancels == self._jog_cancels:
