@@ -54,7 +54,6 @@ class CrossSlide:
         self.path = Path(carriage, self.axis)
         self.top_spindle_rpm = 0  # of the thread that is being cut
         self.way_out: Move | None = None  # while a job knows where the tool is clear of the work
-        self.run_out_steps = 0  # that a thread must keep to its helix while the tool leaves it
         self._is_leaving = False
 
     def new_cycles(self, gate: "Gate", cutting: "Cutting") -> Cycles:
@@ -122,7 +121,7 @@ class CrossSlide:
             if path.follow and path.follow.locked():
                 step = path.leader.step()
                 path.follow.set_bounds(
-                    step, min(step + self.run_out_steps, path.end_step) & WRAP_MASK
+                    step, min(step + path.run_out_steps, path.end_step) & WRAP_MASK
                 )
             elif path.is_live():
                 path.end()

@@ -158,12 +158,8 @@ class CycleRun(jobs.Job):
         self._withdrawal_slots = slide.slots_to_withdraw(self._depth_mm)
         thread.start = number % thread.starts + 1
         behind = exact_mm(cycle.heading * cycle.behind_mm(number)) / thread.lead.mm
-        count, gap = lathe.gap_to_helix(
-            gearing, self._require_groove(cycle), thread.turn_share() - behind
-        )
-        path.begin_thread(
-            lathe.spindle, gearing, cycle.steepness, count, gap * Ratio(cycle.heading)
-        )
+        origin, turn_share = self._require_groove(cycle), thread.turn_share() - behind
+        path.begin_thread(lathe, gearing, cycle.steepness, cycle.heading, origin, turn_share)
         turns = abs(z_mm - path.z.mm) / float(thread.lead.mm)
         length_steps = round(turns * float(gearing.steps_per_turn))
 
@@ -174,9 +170,8 @@ class CycleRun(jobs.Job):
             if rpm > allowed_rpm and slide.way_out:
                 allowed_rpm = _SPEED_CHANGE * rpm
                 run_out_mm = self._plan.run_out_for(self._gate, cycle, allowed_rpm, self._depth_mm)
-                slide.run_out_steps = int(run_out_mm * path.z.steps_per_mm)
                 before_end_steps = round(cycle.run_out_mm * path.z.steps_per_mm)
-                path.pull_out_at(max(length_steps - before_end_steps, 0), slide.way_out)
+                path.pull_out_at(max(length_steps - before_end_steps, 0), slide.way_out, run_out_mm)
             next(adding, None)
             yield
         yield from path.finish()

@@ -23,6 +23,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from passo.lathe.lathe import Lathe
+
 _SOFTNESS = 2
 _FINE_ENOUGH_STEPS_PER_MM = 4000  # of the leader, for the length of a short leg to be true
 _TOP_SHARE = 0.995  # of an axis's speed, so that it can catch up
@@ -57,6 +59,7 @@ class Path:
         self._threading: tuple[float, Servo] | None = None  # for how steep a thread, and its leader
         self.follow: Follow | None = None  # in a thread
         self._pull_out: Order | None = None
+        self.run_out_steps = 0
         self._is_ending = False
 
     # Beginning and ending.
@@ -84,12 +87,21 @@ class Path:
         return self._threading[1]
 
     def begin_thread(
-        self, spindle: Spindle, gearing: Gearing, steepness: float, count: int, gap_steps: Ratio
+        self,
+        lathe: "Lathe",
+        gearing: Gearing,
+        steepness: float,
+        heading: int,
+        origin: "tuple[int, int]",
+        turn_share: Ratio,
     ) -> None:
-        """From rest. At the spindle's `count`, the helix is `gap_steps` along the path.
+        """From rest, puts the leader on the helix through `origin`, a share of a turn further on.
 
-        Nothing moves until there is a leg.
+        `heading` is the way that Z will go. Nothing moves until there is a leg.
         """
+        spindle = lathe.spindle
+        count, gap_steps = lathe.gap_to_helix(gearing, origin, turn_share)
+        gap_steps *= Ratio(heading)  # the leader only ever goes forward
         leader = self.threading_leader(steepness)
         self._begin(leader, self.z.steps_per_mm, _MAX_THREAD_GAP_MM, _STEEPEST_THREAD)
         per_count = gearing.steps_per_count * Ratio(-1 if spindle.rpm() < 0 else 1)
@@ -213,9 +225,12 @@ class Path:
         if not self.is_live():
             self._go_live(follow)
 
-    def pull_out_at(self, step: int, order: Order) -> None:
-        """The tick gives the cross-slide that order at this step of the leader's."""
-        p = self.words
+    def pull_out_at(self, step: int, order: Order, run_out_mm: float) -> None:
+        """Has the tick give the cross-slide its `order` to withdraw, at that step of the leader's.
+
+        If the thread is cut short, the carriage keeps to the helix for `run_out_mm` more.
+        """
+        p, self.run_out_steps = self.words, int(run_out_mm * self.z.steps_per_mm)
         p[path.PULL_OUT_STEP] = step & WRAP_MASK
         if order is not self._pull_out:
             p[path.PULL_OUT], self._pull_out = address_of(order.words), order

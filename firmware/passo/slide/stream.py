@@ -199,20 +199,20 @@ class Stream(jobs.Pausable):
         self._is_forward = rpm >= 0
         gearing = self._gearing_for(stroke, heading if self._is_forward else -heading)
         assert stroke.lead_mm
-        lead, is_a_cycles = Pitch(stroke.lead_mm), stroke.clear_x_mm is not None
-        thread = self._cutting.thread_for(lead, gearing.toward, is_a_cycles)
+        lead, is_g76 = Pitch(stroke.lead_mm), stroke.clear_x_mm is not None
+        thread = self._cutting.thread_for(lead, gearing.toward, is_g76)
         assert thread.origin
         note_pass(self._cutting, self.axis, thread, z_mm, stroke.z_mm)
         late = Ratio(-gearing.toward * round(stroke.turn_share * 360_000), 360_000)
-        count, gap = lathe.gap_to_helix(gearing, thread.origin, thread.turn_share() + late)
-        path.begin_thread(lathe.spindle, gearing, stroke.steepness, count, gap * Ratio(heading))
+        turn_share = thread.turn_share() + late
+        path.begin_thread(lathe, gearing, stroke.steepness, heading, thread.origin, turn_share)
         self.lead_mm, slide.top_spindle_rpm = float(lead.mm), gearing.top_rpm
         if stroke.clear_x_mm is not None:
             depth_mm = abs(stroke.x_mm - stroke.clear_x_mm)
             ramps = slide.ramps(lathe.spindle, self.lead_mm, stroke.steepness, abs(rpm))
-            slide.run_out_steps = int(ramps.run_out_mm(depth_mm) * path.z.steps_per_mm)
             slide.way_out = slide.move_to(exact_mm(stroke.clear_x_mm))
-            path.pull_out_at(MAX_MOVE_STEPS, slide.way_out)  # only if the helix is lost
+            # That step never comes: G76 has its own way out, and this is for a lost helix.
+            path.pull_out_at(MAX_MOVE_STEPS, slide.way_out, ramps.run_out_mm(depth_mm))
 
 
 def _free_span_mm(axis: "Axis") -> "tuple[float, float]":
