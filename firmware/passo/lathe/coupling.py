@@ -27,7 +27,7 @@ class Coupling(jobs.Job):
 
     ended_by = jobs.PASSO
     noun = "cut"
-    needs_room = False  # it is refused at a stop, rather than wait there
+    may_wait = True  # if it begins at its stop. Otherwise it is refused there
     engage: "Callable[[], Iterator[None] | None]"  # chooses the helix, and calls `follow_helix`
 
     def __init__(self, lathe: Lathe, cut: Cut, latch: alarms.Alarms) -> None:
@@ -58,7 +58,7 @@ class Coupling(jobs.Job):
         self.gearing.require_speed(self._spindle.rpm())
         travel, here_mm = self.axis.travel, self.axis.position.machine_mm()
         is_at_own_end = self.end_mm and not travel.is_beyond(self.end_mm, here_mm, self.toward)
-        if self.needs_room and (is_at_own_end or not travel.has_room_toward(self.toward)):
+        if not self.may_wait and (is_at_own_end or not travel.has_room_toward(self.toward)):
             raise Refused(
                 AT_END,
                 "The axis is at the end of its cut: withdraw the tool and send return. If the cut "

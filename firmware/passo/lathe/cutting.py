@@ -35,7 +35,7 @@ class Cutting:
         """Fixes its helix through the present position and spindle angle, and follows it."""
         coupling = self.plan(thread)
         coupling.engage = lambda: self._engage_new_thread(coupling, thread)
-        coupling.needs_room = owner.is_at_the_lathe
+        coupling.may_wait = not owner.is_at_the_lathe
         return self._gate.start(coupling, owner)
 
     def begin_pass(self, owner: Owner, start: "int | None") -> "Iterator[None]":
@@ -61,7 +61,7 @@ class Cutting:
         return self.begin_thread(owner, thread or Thread(lead, toward))
 
     def cut_to(self, owner: Owner, end_mm: Ratio, lead: Pitch, is_feed: bool) -> "Iterator[None]":
-        """A pass of a given length, whichever way the spindle is turning."""
+        """A program's pass to `end_mm`, whichever way the spindle is turning."""
         lathe = self._gate.require_lathe()
         heading = 1 if end_mm > lathe.axis.resting_mm() else -1
         toward = -heading if lathe.spindle.rpm() < 0 else heading
@@ -77,10 +77,8 @@ class Cutting:
             raise Refused(errors.SPINDLE_STILL, "The spindle is not turning: start it first")
         if isinstance(cut, Thread):
             _refuse_lost_groove(cut)
-        starting = self._start(owner, coupling)
-        if not is_feed and self._is_groove_from_start():
-            coupling.engage = lambda: self._engage_from_start(coupling)
-        return starting
+        coupling.engage = lambda: self._engage_program(coupling)
+        return self._gate.start(coupling, owner)
 
     def thread_for(self, lead: Pitch, toward: int, is_from_start: bool = False) -> Thread:
         """Chooses a program's thread, and sets its origin as gcode.groove or the flag says.
@@ -173,9 +171,16 @@ class Cutting:
         groove = lathe.axis.settings.given("gcode.groove")  # as text: parsing may load a unit
         return groove == "start" if groove else bool(lathe.slide)
 
-    def _engage_from_start(self, coupling: Coupling) -> None:
-        coupling.cut = self.thread_for(coupling.cut.lead, coupling.cut.toward)
+    def _engage_program(self, coupling: Coupling) -> None:
+        axis, cut = coupling.axis, coupling.cut
+        if not cut.is_feed and self._is_groove_from_start():
+            coupling.cut = cut = self.thread_for(cut.lead, cut.toward)
+        began, moved_mm = axis.travel.cut_start, Ratio(0)
+        if cut is self.last and began and axis.position.trusts(began):
+            moved_mm = abs(axis.standing_mm() - began.mm)
         self._engage(coupling, False, None)
+        if moved_mm > _SAME_START_MM:
+            self._tell("This pass starts elsewhere, but in the same groove")
 
     def _begin_thread_pass(
         self, owner: Owner, thread: Thread, start: "int | None"
@@ -187,11 +192,11 @@ class Cutting:
     def _start(
         self, owner: Owner, coupling: Coupling, start: "int | None" = None
     ) -> "Iterator[None]":
-        cut, is_programmed = coupling.cut, bool(coupling.end_mm)
-        is_another_pass = not is_programmed and (cut is self.last or not cut.is_feed)
+        """For the operator's cuts. A program's come by `cut_to`."""
+        is_another_pass = coupling.cut is self.last or not coupling.cut.is_feed
         coupling.engage = lambda: self._engage(coupling, is_another_pass, start)
-        coupling.needs_room = is_another_pass or owner.is_at_the_lathe
-        if coupling.needs_room:
+        if is_another_pass or owner.is_at_the_lathe:
+            coupling.may_wait = False
             self._keep_programs_end(coupling)
         return self._gate.start(coupling, owner)
 
@@ -265,23 +270,15 @@ class Cutting:
         if last.is_feed != cut.is_feed or last.toward != cut.toward:
             return False
         ahead_mm = (here_mm - began.mm) * Ratio(coupling.toward)
-        if (
-            not coupling.needs_room
-            and coupling.end_mm
-            and last is cut
-            and abs(ahead_mm) > _SAME_START_MM
-        ):
-            self._tell("This pass starts elsewhere, but in the same groove")
-        if has_moved:
-            # To back off for a run-up leaves the start as it was. But this may be another job, so
-            # no return may go toward the chuck for a place that the operator has left.
-            keeps_start = is_another_pass and not last.is_finished and began.mm > here_mm
-            keeps_start = keeps_start and ahead_mm.num > 0
-        else:
-            keeps_start = is_another_pass or cut.is_feed
-        if keeps_start:
+        if not has_moved:
+            if is_another_pass or cut.is_feed:
+                axis.travel.cut_start = began
+            return axis.position.whole_steps_in(ahead_mm) > 0
+        # An unfinished pass that is taken up part of the way along keeps its start. But this may
+        # be another job, so a return must not go toward the chuck for a place that has been left.
+        if is_another_pass and not last.is_finished and ahead_mm.num > 0 and began.mm > here_mm:
             axis.travel.cut_start = began
-        return ahead_mm > cut.lead.mm if has_moved else axis.position.whole_steps_in(ahead_mm) > 0
+        return ahead_mm > cut.lead.mm
 
     def _take_up(self, thread: Thread) -> None:
         """Makes it what `pass` will cut."""
