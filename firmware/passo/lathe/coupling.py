@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _WARN_SHARE = 0.9  # of the top spindle speed
 _REARM_SHARE = 0.85
 _REACTION_SLOTS = 150  # for a new stop to reach the tick, with a garbage collection on the way
-_REBOUND_STEPS = 1 << 24  # an open end is a far bound, which must be moved on before it is met
+_RENEW_BOUNDS_STEPS = 1 << 24  # an open end is a far bound, which must be moved on before it is met
 
 
 class Coupling(jobs.Job):
@@ -98,7 +98,7 @@ class Coupling(jobs.Job):
         self.follow.set_lead_error(lead_error_steps)
         if self.end_mm:
             self._own_bounds = sorted((step, position.steps_at(self.end_mm).nearest()))
-        self._rebound()
+        self._set_bounds()
         self._servo.obey(self.follow)
         self.axis.aim_mm, self.cut.is_finished = None, False
         if self.cut.cutting_rpms[1]:
@@ -112,7 +112,7 @@ class Coupling(jobs.Job):
 
     def halted_toward(self) -> int:
         """1 or -1 while the axis waits at that bound, else 0."""
-        return self.follow.parted_toward() if self._servo.at_rest() else 0
+        return self.follow.passed_bound() if self._servo.at_rest() else 0
 
     def is_cutting(self) -> bool:
         return self._spindle.is_turning() and not self._servo.at_rest()
@@ -140,14 +140,14 @@ class Coupling(jobs.Job):
     def poll(self) -> bool:
         position = self.axis.position
         self.cut.last_step = step = position.step()
-        if abs(step - self._bounded_at_step) > _REBOUND_STEPS:
-            self._rebound()
+        if abs(step - self._bounded_at_step) > _RENEW_BOUNDS_STEPS:
+            self._set_bounds()
         self.follow.set_lead_error(position.lead_error_steps(step))
         self._watch_speed()
         has_arrived = self._servo.has_arrived()
         if has_arrived:
             self._watch_bounds()
-        elif not self.follow.parted_toward():
+        elif not self.follow.passed_bound():
             self._halted_toward = 0
         return has_arrived and self._has_reached_end()
 
@@ -155,7 +155,7 @@ class Coupling(jobs.Job):
 
     def is_let_go(self) -> bool:
         """By new stops: whether the one that held the axis has gone, or moved on."""
-        toward = self.follow.parted_toward()
+        toward = self.follow.passed_bound()
         if not toward and self._servo.at_rest():
             is_on_bound = self.toward * (self.axis.position.step() - self._bounds[self.toward > 0])
             toward = self.toward if is_on_bound >= 0 else 0
@@ -169,14 +169,14 @@ class Coupling(jobs.Job):
         is_nearer = toward * bound < toward * self._bounds[speed > 0]
         if is_nearer and not self._servo.at_rest() and not self.follow.can_stop_within(room):
             raise Refused(BUSY, "The axis is too close to brake for that stop: send off first")
-        self._rebound()
+        self._set_bounds()
 
     def _present_bounds(self) -> "tuple[int, int]":
         low, high = self.axis.travel.wall_steps()
         own = self._own_bounds
         return (max(low, own[0]), min(high, own[1])) if own else (low, high)
 
-    def _rebound(self) -> None:
+    def _set_bounds(self) -> None:
         self._bounds = low, high = self._present_bounds()
         odometer = self.axis.position.odometer
         self.follow.set_bounds(odometer.counter(low), odometer.counter(high))
@@ -200,7 +200,7 @@ class Coupling(jobs.Job):
             )
 
     def _watch_bounds(self) -> None:
-        toward = self.follow.parted_toward()
+        toward = self.follow.passed_bound()
         if toward and toward != self._halted_toward:
             where = self.axis.position.work_mm().decimal(3)
             travel = self.axis.travel

@@ -137,7 +137,7 @@ class Cutting:
         offset = gearing.steps_per_turn * Ratio(thread.start - 1, thread.starts)
         lathe.spindle.has_jumped()  # before the origin, so it does not matter
         thread.set_groove((count, step - offset.nearest()))
-        self._take_up(thread)
+        self._choose(thread)
         # Those were on other work, or on this before it moved.
         lathe.axis.travel.cut_start = lathe.axis.travel.cut_end = None
 
@@ -157,7 +157,7 @@ class Cutting:
         if not self._threads.earlier:
             raise Refused(errors.NO_GROOVE, "No earlier groove is known: find it with pickup")
         self._gate.end_cut(owner)
-        self._take_up(self._threads.earlier[0])
+        self._choose(self._threads.earlier[0])
 
     def require_thread(self) -> Thread:
         if not self._threads.current:
@@ -280,7 +280,7 @@ class Cutting:
             axis.travel.cut_start = began
         return ahead_mm > cut.lead.mm
 
-    def _take_up(self, thread: Thread) -> None:
+    def _choose(self, thread: Thread) -> None:
         """Makes it what `pass` will cut."""
         self._threads.choose(thread)
         last = self.last

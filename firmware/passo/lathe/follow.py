@@ -62,8 +62,8 @@ class Follow(Order):
     def gap_steps(self) -> int:
         return self.words[follow.GAP]
 
-    def parted_toward(self) -> int:
-        return self.words[follow.PARTED_TOWARD]
+    def passed_bound(self) -> int:
+        return self.words[follow.PASSED_BOUND]
 
     def can_stop_within(self, steps: int) -> bool:
         return steps >= self.braking.steps_from(abs(self._servo.speed()))

@@ -26,7 +26,7 @@ STAGE = 1
 GAP = 2  # steps from the carriage to the helix
 PUSHING = 3  # 1 or -1: the side of the backlash that the nut is kept on
 _BOUND_TOWARD = 4  # 1 or -1: the bound that holds the axis
-PARTED_TOWARD = 5  # the same, while the helix has gone on without it; else 0
+PASSED_BOUND = 5  # the same, while the helix has gone on without it; else 0
 # What the foreground keeps up to date.
 LOW_STEP = 6  # the bounds, wrapping
 HIGH_STEP = 7
@@ -78,7 +78,7 @@ def wanted_speed(f: ptr32, a: ptr32, spindle: ptr32) -> int:
         wanted = 0
     elif wanted:
         wanted = _within_bounds(f, a, curve, wanted)
-    _note_parting(f, a, helix_speed)
+    _note_passed_bound(f, a, helix_speed)
     return wanted
 
 
@@ -188,16 +188,16 @@ def _within_bounds(f: ptr32, a: ptr32, curve: ptr32, wanted: int) -> int:
 
 
 @inline
-def _note_parting(f: ptr32, a: ptr32, helix_speed: int) -> None:
+def _note_passed_bound(f: ptr32, a: ptr32, helix_speed: int) -> None:
     """Tells a spindle that has gone on past a bound from an encoder that trembles at it."""
     if f[STAGE] == _HELD:
         toward = f[_BOUND_TOWARD]
         if toward * f[GAP] > f[NOISE_STEPS] or toward * helix_speed > f[JOIN_SPEED]:
-            f[PARTED_TOWARD] = toward
-    elif f[PARTED_TOWARD]:
-        toward = f[PARTED_TOWARD]
+            f[PASSED_BOUND] = toward
+    elif f[PASSED_BOUND]:
+        toward = f[PASSED_BOUND]
         if toward * _room_toward(f, a, toward) > f[NOISE_STEPS]:
-            f[PARTED_TOWARD] = 0
+            f[PASSED_BOUND] = 0
 
 
 @inline

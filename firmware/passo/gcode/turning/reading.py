@@ -209,7 +209,7 @@ class Reading:
         elif motion in ("G32", "G76") and "F" in words.numbers:
             state.feed_mm = words.take("F") * state.unit_mm()
 
-    def _target(self, is_machines: bool) -> "Place":
+    def _target(self, is_g53: bool) -> "Place":
         state, place = self.state, list(self.state.at)
         for at, letters in enumerate(("ZW", "XU")):
             position, distance = self._length(letters[0]), self._length(letters[1])
@@ -217,7 +217,7 @@ class Reading:
                 place[at] += distance or 0
             elif distance is not None:
                 raise Refused(errors.WORD_REPEATED, "{} and {} are one axis".format(*letters))
-            elif is_machines:
+            elif is_g53:
                 place[at] = position
             elif state.modes["distance"] == "G91":
                 place[at] += position
