@@ -50,7 +50,7 @@ class LegQueue(Queue):
     def add(self, to_mm: Ratio, speed_mm_min: "float | None", is_jog: bool) -> None:
         toward = 1 if to_mm > self.end_mm() else -1
         if not self.activity():
-            self.begin(self._settling())
+            self.begin(self.settling())
         self._legs.append(_Leg(to_mm, toward, speed_mm_min, is_jog))
 
     def heed_overrides(self) -> None:

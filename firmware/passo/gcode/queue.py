@@ -47,7 +47,7 @@ class Queue(Owner):
         """Ends when all is done and the axis stands. Refuses if an alarm comes first."""
         self._gate.require_lathe()
         if not self.activity():
-            self.begin(self._settling())
+            self.begin(self.settling())
         while self.activity():
             yield
         self._controller.alarms.require_none()
@@ -89,8 +89,8 @@ class Queue(Owner):
         if self._task and next(self._task, True):
             self._task = None
 
-    def _settling(self) -> "Iterator[None]":
-        """A move that came from the console or the panel ends first."""
+    def settling(self) -> "Iterator[None]":
+        """Waits for a move to end, whoever began it. It does not wait for a cut."""
         while not (self._gate.cut() or self._gate.at_rest()):
             yield
 

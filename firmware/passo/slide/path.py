@@ -17,7 +17,7 @@ from passo.ratio import Ratio
 from passo.slide.track import PART_BITS, PARTS, PATH_SHARE, Track
 from passo.tick import axis as axis_words
 from passo.tick import geared, path
-from passo.tick.scales import FINE, HALF_STEP, MAX_MOVE_STEPS, MAX_SPEED, WRAP_MASK
+from passo.tick.scales import FINE, HALF_STEP, MAX_MOVE_STEPS, MAX_SPEED, STEEPEST_THREAD, WRAP_MASK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,7 +29,6 @@ _SOFTNESS = 2
 _FINE_ENOUGH_STEPS_PER_MM = 4000  # of the leader, for the length of a short leg to be true
 _TOP_SHARE = 0.995  # of an axis's speed, so that it can catch up
 _THREAD_SHARE = 0.98  # of its acceleration, likewise
-_STEEPEST_THREAD = 8  # of X to Z
 _MAX_THREAD_GAP_MM = 0.5  # a thread's corners cannot be taken slowly
 _SLACK_PARTS_PER_STEP = 2 * PARTS  # of the leader, in a thread
 _LEAD_ERROR_LEG_MM = 10
@@ -103,7 +102,7 @@ class Path:
         count, gap_steps = lathe.gap_to_helix(gearing, origin, turn_share)
         gap_steps *= Ratio(heading)  # the leader only ever goes forward
         leader = self.threading_leader(steepness)
-        self._begin(leader, self.z.steps_per_mm, _MAX_THREAD_GAP_MM, _STEEPEST_THREAD)
+        self._begin(leader, self.z.steps_per_mm, _MAX_THREAD_GAP_MM, STEEPEST_THREAD)
         per_count = gearing.steps_per_count * Ratio(-1 if spindle.rpm() < 0 else 1)
         smoothing = spindle.smoothing_for(abs(float(per_count)), leader.accel_at(leader.max_speed))
         spindle.tracker.smooth(smoothing)

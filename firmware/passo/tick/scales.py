@@ -31,6 +31,7 @@ MAX_SURPRISE_STEPS = 512
 MAX_STEPS_PER_COUNT = 256
 MAX_DENOMINATOR = 1 << 30
 MAX_MOVE_STEPS = 1 << 28
+STEEPEST_THREAD = 8  # the most X for 1 of Z, which a path's ratios must have room for
 
 
 @inline

@@ -20,7 +20,7 @@ class Arc:
 
     def __init__(self, end: "Point", centre: "Point", way: int, doubt_mm: float) -> None:
         """`way` is 1 for anticlockwise. The radius may change by `doubt_mm`, for rounding."""
-        self._centre, self._end = centre, end
+        self._end = end
         to_end = end[0] - centre[0], end[1] - centre[1]
         self._radius_mm = _length(centre)
         self._growth_mm = _length(to_end) - self._radius_mm

@@ -102,17 +102,13 @@ class TurningInterpreter(Interpreter):
         before = self._state.offsets
         if (after.tool, after.tools) != (before.tool, before.tools):
             self._gate.require_uncoupled()
-            yield from self._until_at_rest()
+            yield from self.queue.settling()
             remember_tools(self._controller.hardware.files, after)
         yield from self._take_zero(reading.work_zero, reading.touched_off)
         self._state.offsets = after
 
-    def _until_at_rest(self) -> "Iterator[None]":
-        while not (self._gate.cut() or self._gate.at_rest()):
-            yield
-
     def _take_zero(self, zero: "Place", touched_off: str) -> "Iterator[None]":
-        yield from self._until_at_rest()
+        yield from self.queue.settling()
         for axis, units in zip(self._gate.require_lathe().axes, zero):
             setting_up = SettingUp(self._gate, axis.is_slide)
             zero_mm = Ratio(units, PER_MM)

@@ -9,6 +9,7 @@ from passo.gcode.turning.words import Words
 from passo.ratio import Ratio
 from passo.settings.units import INCH_MM, PLAIN
 from passo.slide.stroke import Stroke
+from passo.tick.scales import STEEPEST_THREAD
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 
     from passo.gcode.turning.arc import Point
 
-_STEEPEST = 8  # of X to Z, for a thread's first stroke
 _MOST_PASSES = 500
 _SAME_DEPTH_MM = 0.00005
 
@@ -39,7 +39,7 @@ def thread_stroke(start: "Point", end: "Point", lead_mm: Ratio, along: str) -> S
     stroke = Stroke(*end)
     stroke.turns = length_mm / float(lead_mm)
     stroke.x_lead_mm = x_mm / stroke.turns
-    if x_mm <= _STEEPEST * z_mm:
+    if x_mm <= STEEPEST_THREAD * z_mm:
         stroke.steepness = x_mm / z_mm
         is_exact = length_mm == z_mm
         stroke.lead_mm = lead_mm if is_exact else Ratio(round(z_mm / stroke.turns * 1e6), 10**6)
@@ -50,7 +50,8 @@ def require_gentle(stroke: Stroke) -> None:
     if not stroke.lead_mm:
         raise Refused(
             errors.UNKNOWN_COMMAND,
-            f"A thread on a face is not supported: begin with at most {_STEEPEST} of X to 1 of Z",
+            "A thread on a face is not supported: begin with at most "
+            f"{STEEPEST_THREAD} of X to 1 of Z",
         )
 
 
@@ -87,7 +88,9 @@ class G76:
         if self._first_mm * _MOST_PASSES**self._power < self._full_mm:
             raise _out_of_range(f"it takes over {_MOST_PASSES} passes: give a greater J")
         if not next(stroke for stroke in self.outline() if stroke.turns).lead_mm:
-            raise _out_of_range(f"the entry taper is over {_STEEPEST} of X to 1 of Z: lengthen E")
+            raise _out_of_range(
+                f"the entry taper is over {STEEPEST_THREAD} of X to 1 of Z: lengthen E"
+            )
 
     def strokes(self) -> "Iterator[Stroke]":
         number = 1
