@@ -19,7 +19,7 @@ def fixed_sum(fractions: "tuple[tuple[int, int], ...]", places: int, times: int 
 
 
 class Ratio:
-    """A fraction in lowest terms, with the sign in `num`."""
+    """In lowest terms, with the sign in `num`. Even 0 is true, so `if mm` only tests for None."""
 
     def __init__(self, num: int, den: int = 1) -> None:
         common = 1 if den == 1 else gcd(num, den) if den > 0 else -gcd(num, den)

@@ -54,7 +54,7 @@ class Axis:
         self.position = Position(settings, self.half_nuts, self.servo, 2 if is_slide else 1)
         self.travel = Travel(settings, self.position)
         self.span_mm: float = settings["screw.span"]
-        self.max_lag_mm: float = settings["spindle.max_lag"]  # from a helix
+        self.max_lag_mm: float = settings["spindle.max_lag"]  # the following error allowed in a cut
         motor = hardware.slide_motor if is_slide else hardware
         self.power = Power(settings, limits.drivetrain.runs_back, motor, hardware.uptime_ms)
         self.aim_mm: Ratio | None = None  # the last move's end: exact, so that small jogs add up
@@ -95,7 +95,7 @@ class Axis:
         return self.aim_mm or self.position.machine_mm()
 
     def standing_mm(self) -> Ratio:
-        """Where it is, and exactly so if that is where a move was to end."""
+        """Where the axis is. Within a step of a move's end, it is that end exactly."""
         here_mm = self.position.machine_mm()
         if self.aim_mm and not self.position.whole_steps_in(self.aim_mm - here_mm):
             return self.aim_mm
@@ -124,7 +124,7 @@ class Axis:
         self.servo.obey(Move(self.servo, position.odometer.counter(step), max(1, speed)))
 
     def brake(self) -> None:
-        """At the acceleration limit."""
+        """Brakes at the acceleration limit, and forgets an aim that has not been reached."""
         if not self.servo.at_rest() or self.standing_mm() is not self.aim_mm:
             self.aim_mm = None
         self.servo.obey(Order())
@@ -138,7 +138,7 @@ class Axis:
             self._has_used_rod |= drive.is_feed_rod
 
     def declare_home(self, home_mm: Ratio) -> None:
-        """The carriage is there. What was noted since it was last lost keeps its place."""
+        """The axis is at `home_mm`. Places noted since the last loss are renumbered to suit."""
         position = self.position
         frame, is_first = position.frame, not position.homed_frame
         shift_mm = Ratio(0) if position.is_homed() else home_mm - position.machine_mm()

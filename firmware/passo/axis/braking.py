@@ -27,7 +27,7 @@ class Braking:
             from_speed = top_speed
 
     def steps_from(self, speed: int) -> int:
-        """That it takes to stop."""
+        """The braking distance from `speed`."""
         c = self._curve_at(speed)
         return _steps_along(c, speed) - c[approach.SPARED_STEPS]
 
@@ -36,7 +36,7 @@ class Braking:
         return c[approach.KNEE_SPEED] >> (c[approach.SOFTNESS] - 1)
 
     def _hand_over(self, c: ptr32, speed: int) -> None:
-        """From `c` to the fastest curve so far, just below `speed`."""
+        """Chains `c` to the fastest curve so far, which takes over just below `speed`."""
         slower = self.words
         steps = _steps_along(slower, speed) - 2
         from_steps = steps - slower[approach.SPARED_STEPS]
@@ -53,7 +53,7 @@ class Braking:
 
 
 def _steps_along(c: ptr32, speed: int) -> int:
-    """From where that curve gives `speed`. Rounded up."""
+    """The distance from the end at which that curve gives `speed`, rounded up."""
     knee_speed, softness = c[approach.KNEE_SPEED], c[approach.SOFTNESS]
     if speed <= knee_speed:
         return ((speed << softness) >> FINE_BITS) + 1

@@ -86,7 +86,7 @@ class Position:
         return ((machine_mm - self.zero.mm) * self.shown_times).decimal(4)
 
     def text_mm(self, zero_mm: Ratio, places: int, times: int = 1) -> str:
-        """The machine position less `zero_mm`, several times sooner than by way of a Ratio."""
+        """The machine position less `zero_mm`. This is several times faster than Ratio's sums."""
         step, origin_mm, steps_per_mm = self.step(), self._origin_mm, self.drive.steps_per_mm
         fractions = (
             (origin_mm.num, origin_mm.den),

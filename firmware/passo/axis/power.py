@@ -45,7 +45,7 @@ class Power:
             )
 
     def apply_brake(self) -> "Iterator[None]":
-        """Acts at once. What it gives ends when the brake holds."""
+        """Acts at once, and returns a generator that ends when the brake holds."""
         if not self._braked:
             self._set_brake(True)
         return self._settle()
@@ -60,7 +60,7 @@ class Power:
         self._wait(self._brake_ms)
 
     def _wait(self, ms: int) -> None:
-        self._settled_at_ms = self._uptime_ms() + ms + 1  # the clock may be about to turn
+        self._settled_at_ms = self._uptime_ms() + ms + 1  # the present ms may be nearly over
 
     def _settle(self) -> "Iterator[None]":
         while self._uptime_ms() < self._settled_at_ms:

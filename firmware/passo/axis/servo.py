@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Order:
-    """What the axis is to do. This one is to brake and stand."""
+    """What the tick is to do with an axis. A plain `Order()` is to brake and stand."""
 
     def __init__(self, kind: int = axis.BRAKE, size: int = 1) -> None:
         self.words = words(size)
@@ -52,7 +52,7 @@ class Servo:
         self._brakings: dict[tuple[float, int], Braking] = {}
 
     def braking(self, share: float, softness: int) -> Braking:
-        """With that share of the acceleration."""
+        """The braking curves that use that share of the acceleration."""
         if (share, softness) not in self._brakings:
             speeds = band_speeds(self.max_speed)
             bands = [(speed, int(share * self.accel_at(speed - 1))) for speed in speeds]

@@ -43,11 +43,11 @@ class Travel:
         return self.must_home and not self._position.is_homed()
 
     def end_toward(self, toward: int) -> "Ratio | None":
-        """None too if the axis has yet to home, as then nobody knows where it is."""
+        """None if there is no such end, or if the axis has yet to home and so cannot place it."""
         return None if self.awaits_homing() else self.ends[toward > 0]
 
     def stop_toward(self, toward: int) -> "Ratio | None":
-        """None too if it cannot be trusted."""
+        """None if there is no such stop, or if it cannot be trusted."""
         stop = self.stops[toward > 0]
         return stop.mm if stop and self._position.trusts(stop) else None
 

@@ -50,7 +50,7 @@ class Outputs:
         self._watchdog.feed()
 
     def let_go(self) -> None:
-        """Of a motor that the settings no longer have."""
+        """Makes safe the pins of a motor that the settings no longer have."""
         if self._wiring:
             self._make_own_safe(self._wiring)
         self._wiring = None

@@ -32,16 +32,16 @@ class Loopback(Protocol):
         """As `Hardware.start`, in its place. The motor's pins keep their levels."""
 
     def turn(self, counts_per_s: int) -> None:
-        """Forward, or not at all."""
+        """Runs the made-up encoder forward at that rate. 0 stops it."""
 
     def counts(self) -> int:
-        """That it has made since the start. Only at rest."""
+        """The counts that the made-up encoder has given since the start. Only at rest."""
 
     def steps(self) -> int:
         """Signed, as they were counted at the pin."""
 
     def read_flash(self) -> None:
-        """Enough to push everything else out of its cache."""
+        """Reads enough of the flash to push everything else out of its cache."""
 
     def close(self) -> None:
         """Ends the tick. It may be started again."""

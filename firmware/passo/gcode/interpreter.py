@@ -24,7 +24,7 @@ _SPINDLE_100 = 0x99
 
 
 class Interpreter:
-    """Each dialect fills in the methods at the end."""
+    """What the two dialects share. Each fills in the methods that are listed at the end."""
 
     def __init__(self, controller: Controller, replies: Replies, queue: Queue) -> None:
         self._controller = controller
@@ -39,7 +39,7 @@ class Interpreter:
         self._set_overrides(100, 100, 100)
 
     def memory(self) -> "tuple[Any, ...]":
-        """What another must `recall`, to carry on from here."""
+        """What a new interpreter must `recall`, when this one has been dropped to make room."""
         percents = self.queue.feed_percent, self.queue.rapid_percent, self.spindle_percent
         return percents, self._modes, self._kept()
 
@@ -80,7 +80,7 @@ class Interpreter:
                 raise refusal
 
     def note_refusal(self, line: str, refusal: Refused) -> "Iterator[None]":
-        """The lines after a motion take it for done, and have been sent: so they must not run."""
+        """Locks after a refused motion: the next lines are already sent, and assume it was made."""
         if line[0] == "$" or self.is_checking:
             return
         motion = self._endangers(line)
@@ -92,7 +92,7 @@ class Interpreter:
             self.queue.lock(f"A {motion} was refused with code {refusal.code}")
 
     def _endangers(self, line: str) -> str:
-        """What it is, if the program cannot go on without it."""
+        """A name for the refused line if the program cannot go on without it, or else empty."""
         motion = motion_named(line, self._modes["motion"])
         return motion if motion == "G33" or self.queue.in_program else ""
 
@@ -216,7 +216,7 @@ class Interpreter:
     if TYPE_CHECKING:
 
         def _first_modes(self) -> "dict[str, str]":
-            """It forgets the feed and the speed too."""
+            """The modes after a reset. This also forgets the feed and the spindle's speed."""
 
         def _do(self, line: str) -> "Iterator[None]":
             """The line is checked whole, and then done."""

@@ -22,13 +22,12 @@ class _Leg:
 class LegQueue(Queue):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        self._cut_to_mm: Ratio | None = None  # if it is a cut
+        self._cut_to_mm: Ratio | None = None  # the end of the task, if that is a cut
         self._legs: list[_Leg] = []
         self._travel: Iterator[None] | None = None  # along the first leg
         self._aim: _Leg | None = None  # the last of those that the axis has been sent along
 
     def activity(self) -> str:
-        """Grbl's word for what it is doing, or nothing."""
         if self._legs:
             return "Jog" if self._legs[0].is_jog else "Run"
         return "Run" if self._task else ""

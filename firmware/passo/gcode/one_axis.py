@@ -176,7 +176,7 @@ class OneAxisInterpreter(Interpreter):
         self._set_overrides(100, 100, 100)
 
     def _until_plannable(self) -> "Iterator[None]":
-        """There is room in the queue, and it is known where the next move will start."""
+        """Waits until there is room in the queue, and the next move's start is known."""
         while self.queue.is_full() or (
             self._gate.state() == "stopping" and not self.queue.activity()
         ):

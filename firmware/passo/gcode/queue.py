@@ -24,7 +24,7 @@ class Queue(Owner):
         self._was_interrupted = False
 
     def activity(self) -> str:
-        """Grbl's word for what it is doing, or nothing."""
+        """Grbl's word for what the queue is doing. Empty when it is idle."""
         return "Run" if self._task else ""
 
     def heed_overrides(self) -> None:

@@ -9,7 +9,7 @@ _MOTIONS = (0, 1, 2, 3, 28, 30, 32, 33, 38)
 
 
 def without_comments(line: str) -> str:
-    """One that is never closed is left in, to be refused."""
+    """A comment that is never closed is left in, to be refused."""
     kept = ""
     while True:
         before, _, rest = line.partition("(")
@@ -20,7 +20,7 @@ def without_comments(line: str) -> str:
 
 
 def refuse_subroutines(text: str) -> None:
-    """And parameters. `text` is a line without its comments. A program's number, O100, passes."""
+    """Refuses parameters too. `text` has no comments. A program's number, like O100, passes."""
     text = "".join(text.upper().split()).lstrip("N0123456789")
     keyword = text[1:].lstrip("0123456789")[:2] if text[:1] == "O" else ""
     m_codes = [number_at_start(piece).lstrip("0") for piece in text.split("M")[1:]]
@@ -34,7 +34,7 @@ def refuse_subroutines(text: str) -> None:
 
 
 def motion_named(line: str, mode: str) -> str:
-    """The motion that a line asks for, though it be too faulty to read. G33 outranks the others."""
+    """The motion that a line asks for, even one too faulty to read. G33 outranks the others."""
     text, found = "".join(without_comments(line).upper().split()), ""
     for piece in text.split("G")[1:]:
         digits = number_at_start(piece).lstrip("+").partition(".")[0]

@@ -48,7 +48,7 @@ class Alarms:
         self._news = news or self._news
 
     def take_news(self) -> int:
-        """The kind of the latest, once, for a front end that has no room for sentences."""
+        """The kind of the latest news, given once, for a front end with no room for sentences."""
         news, self._news = self._news, 0
         return news
 

@@ -78,10 +78,10 @@ class Controller:
         gate.require_standstill()
         self.needs_room = True
         try:
-            yield  # for the panel to be dropped
+            yield  # so that the panel is dropped
             room = _room_for_a_file()
             lathe = Lathe(self.staged, self.hardware)
-            yield  # and the formulas
+            yield  # so that the formulas are dropped
             if gate.lathe:
                 yield from gate.start(Parking(*gate.lathe.axes), owner)
             room.clear()
@@ -95,7 +95,7 @@ class Controller:
             self.alarms.tell("Warning: " + warning)
 
     def lend_tick(self, owner: Owner, work: "Iterator[None]") -> "Iterator[None]":
-        """To other `work`. The axis keeps its place, its stops and its power."""
+        """Lends the tick to the self-test. The axis keeps its place, its stops and its power."""
         gate = self.gate
         yield from gate.while_stopping()
         lathe, why_no_lathe = gate.lathe, gate.why_no_lathe
@@ -121,7 +121,7 @@ class Controller:
             self.gate.require_standstill()
 
     def heed(self, faults: int) -> None:
-        """Those that came while the tick was lent."""
+        """Raises the alarm for faults that came while the tick was lent."""
         if faults and self._supervisor:
             self._supervisor.heed([faults])
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _WARN_SHARE = 0.9  # of the top spindle speed
 _REARM_SHARE = 0.85
 _REACTION_SLOTS = 150  # for a new stop to reach the tick, with a garbage collection on the way
-_RENEW_BOUNDS_STEPS = 1 << 24  # an open end is a far bound, which must be moved on before it is met
+_RENEW_BOUNDS_STEPS = 1 << 24  # an open end is only a far bound, moved on before it is met
 
 
 class Coupling(jobs.Job):
@@ -71,7 +71,7 @@ class Coupling(jobs.Job):
         yield from self.engage() or ()
 
     def follow_helix(self, origin: "tuple[int, int]", turn_share: Ratio) -> None:
-        """The one through `origin` (count, true step), a share of a turn further on."""
+        """Follows the helix through `origin` (count, true step), a share of a turn further on."""
         gearing, position = self.gearing, self.axis.position
         per_count = gearing.steps_per_count * Ratio(gearing.toward)
         per_turn = gearing.steps_per_turn
@@ -118,7 +118,7 @@ class Coupling(jobs.Job):
         return self._spindle.is_turning() and not self._servo.at_rest()
 
     def is_waiting(self) -> bool:
-        """For the spindle to start, or at a bound."""
+        """Whether the axis is waiting at a bound, or for the spindle to start."""
         if not self._servo.at_rest():
             return False
         return self._tracker.at_rest() or self.halted_toward() == self.heading()
@@ -132,7 +132,7 @@ class Coupling(jobs.Job):
         return steps / self.gearing.drive.rough_steps_per_mm
 
     def lag_mm(self) -> float:
-        """By which the axis trails the helix: behind the estimate, as that is behind the count."""
+        """The following error: from the axis to the tracker's estimate, and on to the count."""
         unseen_steps = self._tracker.surprise() / FINE * self._steps_per_count
         steps = self.follow.gap_steps() + self.gearing.toward * unseen_steps
         return self.heading() * steps / self.gearing.drive.rough_steps_per_mm
@@ -154,7 +154,7 @@ class Coupling(jobs.Job):
     # Its bounds.
 
     def is_let_go(self) -> bool:
-        """By new stops: whether the one that held the axis has gone, or moved on."""
+        """After the stops have changed: whether the one that held the axis has gone or moved on."""
         toward = self.follow.passed_bound()
         if not toward and self._servo.at_rest():
             is_on_bound = self.toward * (self.axis.position.step() - self._bounds[self.toward > 0])
@@ -162,7 +162,7 @@ class Coupling(jobs.Job):
         return toward * (self._present_bounds()[toward > 0] - self._bounds[toward > 0]) > 0
 
     def heed_new_stops(self) -> None:
-        """Refuses one that it would overshoot."""
+        """Gives the tick the new stops, but refuses one that the axis would overshoot."""
         speed, bounds = self._servo.speed(), self._present_bounds()
         toward, bound = 1 if speed > 0 else -1, bounds[speed > 0]
         room = toward * (bound - self.axis.position.step()) - _REACTION_SLOTS * abs(speed) // FINE

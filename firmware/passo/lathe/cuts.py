@@ -15,7 +15,7 @@ _LEAST_INFEED_MM = 0.05  # or the tool rubs instead of cutting
 
 
 class Cut:
-    """This one is a feed. `toward` is the way that it goes with the spindle forward."""
+    """A feed, and the base of `Thread`. `toward` is its direction with the spindle forward."""
 
     is_feed = True
 
@@ -84,7 +84,7 @@ class Thread(Cut):
         return Ratio(self.start - 1, self.starts) + self.shift_mm / self.lead.mm
 
     def count_pass(self, start: int, resumes: bool) -> None:
-        """The first is a scratch, to check the pitch by."""
+        """The first pass is not counted: it is only a scratch, to check the pitch by."""
         if self._is_scratched and not (resumes and start == self.start):
             self._cuts[start - 1] += 1
         self.start, self._is_scratched = start, True
@@ -94,7 +94,7 @@ class Thread(Cut):
         return self._cuts[self.start - 1]
 
     def depth_mm(self, cut: int) -> float:
-        """Radial, after `cut` passes. With the square root, each takes off the same area."""
+        """The radial depth after `cut` passes. The square root gives each the same chip area."""
         scale = min(1, float(self.pitch.mm))
         first_mm, least_mm = _FIRST_INFEED_MM * scale, _LEAST_INFEED_MM * scale
         even_cuts = min(cut, round((first_mm / least_mm / 2) ** 2))  # until the infeed is too thin

@@ -32,7 +32,7 @@ class Cutting:
         return self._start(owner, self.plan(Cut(distance, toward)))
 
     def begin_thread(self, owner: Owner, thread: Thread) -> "Iterator[None]":
-        """Fixes its helix through the present position and spindle angle, and follows it."""
+        """Fixes a new helix through the present position and spindle angle, and follows it."""
         coupling = self.plan(thread)
         coupling.engage = lambda: self._engage_new_thread(coupling, thread)
         coupling.may_wait = not owner.is_at_the_lathe
@@ -50,7 +50,7 @@ class Cutting:
     def begin_chosen(
         self, owner: Owner, lead: Pitch, toward: int, is_feed: bool
     ) -> "Iterator[None]":
-        """For one key that does all: another pass if there is such a cut, or else a new one."""
+        """For the panel's PASS key: another pass if there is such a cut, or else a new cut."""
         if is_feed:
             last = self.last
             is_same = last and last.is_feed and last.is_like(lead, toward)
@@ -101,9 +101,9 @@ class Cutting:
         return Coupling(self._gate.require_lathe(), cut, self._gate.alarms)
 
     def lead_in(self, thread: Thread) -> "tuple[float, int]":
-        """Its run-up in mm. With the spindle still, also the rpm that this is for.
+        """The lead-in in mm, and the rpm that was assumed: 0 if the spindle is turning.
 
-        That is the last pass's, or else the most that the thread allows.
+        With the spindle still, it assumes the last pass's rpm, or else the thread's top rpm.
         """
         coupling, spindle = self.plan(thread), self._gate.require_lathe().spindle
         if spindle.is_turning():
@@ -114,7 +114,7 @@ class Cutting:
     # Between passes.
 
     def go_back(self, owner: Owner) -> "Iterator[None]":
-        """To where the cut began, by the drive that it used."""
+        """Returns to where the cut began, by the drive that it used."""
         axis, last = self._gate.require_axis(), self.last or self.require_thread()
         start = axis.travel.cut_start
         if not (start and axis.position.trusts(start)):
@@ -135,10 +135,10 @@ class Cutting:
         gate.change_drive(gearing.drive)
         count, step = lathe.here()
         offset = gearing.steps_per_turn * Ratio(thread.start - 1, thread.starts)
-        lathe.spindle.has_jumped()  # before the origin, so it does not matter
+        lathe.spindle.has_jumped()  # forgets any jump so far, which cannot harm a new origin
         thread.set_groove((count, step - offset.nearest()))
         self._choose(thread)
-        # Those were on other work, or on this before it moved.
+        # The last cut's places were on other work, or on this work before it was moved.
         lathe.axis.travel.cut_start = lathe.axis.travel.cut_end = None
 
     def shift(self, owner: Owner, distance_mm: Ratio) -> None:
@@ -164,7 +164,7 @@ class Cutting:
             raise Refused(NO_THREAD, "No thread has been set: send thread PITCH first")
         return self._threads.current
 
-    # What they share.
+    # Helpers.
 
     def _is_groove_from_start(self) -> bool:
         lathe = self._gate.require_lathe()
@@ -212,7 +212,7 @@ class Cutting:
         coupling.end_mm = end.mm
 
     def _has_left_feed_for_thread(self, feed: Cut) -> bool:
-        """The operator has moved, and not just to take up a feed that was broken off."""
+        """Whether the operator has moved away, and not just back into an unfinished feed."""
         thread, axis = self._threads.current, self._gate.require_axis()
         if not (thread and (thread.origin or thread.has_lost_groove)):
             return False
@@ -233,7 +233,7 @@ class Cutting:
                 "return and pass",
                 alarms.NEW_GROOVE,
             )
-        lathe.spindle.has_jumped()  # before the origin, so it does not matter
+        lathe.spindle.has_jumped()  # forgets any jump so far, which cannot harm a new origin
         thread.set_groove(lathe.here())
         threads.choose(thread)
         threads.dialled = ""
@@ -281,7 +281,7 @@ class Cutting:
         return ahead_mm > cut.lead.mm
 
     def _choose(self, thread: Thread) -> None:
-        """Makes it what `pass` will cut."""
+        """Makes this the thread that `pass` will cut."""
         self._threads.choose(thread)
         last = self.last
         if not last or last.is_feed or last.toward != thread.toward:

@@ -123,5 +123,5 @@ def _near(value: float, target: float, tolerance: float) -> bool:
 
 
 def _either(causes: "list[str]", unknown: str) -> "list[str]":
-    """The likeliest first."""
+    """Sentences for the `causes`, which come likeliest first. With none, `unknown`."""
     return causes[:1] + ["Or else: " + cause for cause in causes[1:]] if causes else [unknown]

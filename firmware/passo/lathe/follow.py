@@ -8,7 +8,7 @@ from passo.native import address_of, ptr32
 from passo.tick import axis, follow
 from passo.tick.scales import FINE, MAX_SURPRISE_COUNTS, MAX_SURPRISE_STEPS
 
-_SETTLING_LAGS = 4  # for a drive that trails its steps to come within 2% of that
+_SETTLING_LAGS = 4  # time constants, for a drive that trails its steps to settle within 2%
 RAMP_SHARE = 0.75  # in a cut, the rest of the acceleration is for the spindle's changes of speed
 
 
@@ -63,6 +63,7 @@ class Follow(Order):
         return self.words[follow.GAP]
 
     def passed_bound(self) -> int:
+        """1 or -1 while the helix has run on past that bound and left the axis there, else 0."""
         return self.words[follow.PASSED_BOUND]
 
     def can_stop_within(self, steps: int) -> bool:

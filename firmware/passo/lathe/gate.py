@@ -32,7 +32,7 @@ _SETTLING_SPEED = FINE // 4
 
 
 class Gate:
-    """It outlives a change of settings."""
+    """Unlike its lathe, the gate outlives a change of settings."""
 
     @sets_up
     def __init__(self, latch: alarms.Alarms, threads: Threads) -> None:
@@ -87,7 +87,7 @@ class Gate:
         return (not self.job or self.is_held()) and self.require_lathe().at_rest()
 
     def is_moving(self) -> bool:
-        """Faster than it does to settle within a step."""
+        """Whether an axis is going faster than it does when it only settles within a step."""
         axes = self.lathe.axes if self.lathe else ()
         return any(abs(axis.servo.speed()) > _SETTLING_SPEED for axis in axes)
 
@@ -107,12 +107,12 @@ class Gate:
     # Starting a job.
 
     def check(self, job: Job) -> None:
-        """Refuses it for where it would go, whatever the axis is doing now."""
+        """Refuses a job for where it would go, whatever the axis is doing now."""
         job.check()
         self._require_path(job)
 
     def check_again(self) -> None:
-        """For new stops. A return or a key's run that is under way must not have to pass them."""
+        """Refuses new stops that a return or a key's move, now under way, would pass."""
         job = self.job.move if isinstance(self.job, Holding) else self.job
         for part in job.parts() if job else ():
             is_bound = part.end_mm and part.ended_by in (jobs.CLICK, jobs.HELD_KEY, jobs.PASSO)
@@ -156,7 +156,7 @@ class Gate:
             self.operator_has_moved = job.ended_by != jobs.PASSO
 
     def warn_of_stops(self, job: Job) -> None:
-        """For one that is under way, and has been given further to go."""
+        """For a job that is under way, and has been given further to go."""
         self._warn_of(self._stop_newly_passed_by(job))
 
     def _warn_of(self, stop: str) -> None:
@@ -169,7 +169,7 @@ class Gate:
             earlier.interrupted(by_stop)
 
     def change_drive(self, drive: Drive) -> None:
-        """At rest. passo cannot work the apron's levers, so it says when they must be."""
+        """Only at rest. passo cannot work the apron's levers, so it says when they must be."""
         axis = self.require_axis()
         if drive is not axis.position.drive:
             axis.drive_by(drive)
@@ -182,7 +182,7 @@ class Gate:
         if job and job.has_begun and job.poll() and self.job is job:
             job.is_done, self.job = True, None
 
-    # Ending one.
+    # Ending a job.
 
     def stop(self, owner: Owner) -> None:
         """Brakes at the acceleration limit, and forgets whatever was under way."""
@@ -252,15 +252,15 @@ class Gate:
         self.alarms.latch(kind, ". ".join(sentences + self._doubts()))
         self.claim(Owner(), by_stop=True)
 
-    # Rule 3.
+    # Rule 3: nothing is lost in silence.
 
     def lose_position(self, axis: Axis, why: str = "") -> None:
-        """Without `why`, an alarm is about to say it."""
+        """With no `why` the operator is not told, because an alarm is about to tell them."""
         axis.position.lose()
         self._tell_loss(axis, why and why + ", so the position is lost", alarms.POSITION_LOST)
 
     def lose_places(self, axis: Axis, why: str, news: int = alarms.STOPS_LOST) -> None:
-        """The position too, and nothing can bring the stops or the return place back."""
+        """Loses the position, and the stops and return place beyond what homing can restore."""
         axis.position.lose_for_good()
         self._tell_loss(axis, why, news)
 
@@ -282,7 +282,7 @@ class Gate:
             axis.about(doubt) for axis in self.require_lathe().axes if axis.travel.doubts_stops()
         ]
 
-    # Rule 5.
+    # Rule 5: one job at a time.
 
     def _is_behind_a_move(self, job: Job, owner: Owner) -> bool:
         """The console's next line waits for a move that has to do with the cross-slide."""
@@ -312,7 +312,7 @@ class Gate:
                 self.alarms.require_none()
             raise Refused(BUSY, "A stop came before this could start: send it again")
 
-    # Rule 2.
+    # Rule 2: places are only as good as the position.
 
     def require_position(self, axis: Axis) -> None:
         if not axis.position.known:
@@ -344,7 +344,7 @@ class Gate:
                     "at each end, or home",
                 )
 
-    # Rule 1.
+    # Rule 1: a stop is a wall.
 
     def _require_way_clear(self, axis: Axis, job: Job) -> None:
         tripped, travel = axis.servo.tripped(), axis.travel
@@ -369,7 +369,7 @@ class Gate:
             return ""
         return " and ".join(stop for stop in map(_stop_passed_by, job.parts()) if stop)
 
-    # Within.
+    # Helpers.
 
     def _require_path(self, job: Job) -> None:
         for part in job.parts() if job.ended_by != jobs.SWITCH else ():
@@ -399,7 +399,7 @@ class Gate:
 
 
 def _stop_passed_by(job: Job) -> str:
-    """Its position, or nothing."""
+    """The work position of the stop that the job would pass. Empty if it passes none."""
     travel, toward = job.axis.travel, job.toward
     stop = travel.stops[toward > 0]
     if job.end_mm and not travel.is_beyond(job.end_mm, travel.stop_toward(toward), toward):

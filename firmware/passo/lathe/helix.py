@@ -15,7 +15,7 @@ def common_denominator(steps_per_count: Ratio, steps_per_turn: Ratio) -> int:
 
 
 def new_helix(steps_per_count: Ratio, steps_per_turn: Ratio, count: int, step: Ratio) -> "ptr32":
-    """One that is at `step` when the spindle is at `count`."""
+    """A helix that is at `step` when the spindle is at `count`."""
     denominator = common_denominator(steps_per_count, steps_per_turn)
     denominator *= MAX_DENOMINATOR // denominator
     h = words(helix.SIZE)

@@ -54,30 +54,30 @@ class Job:
         return False
 
     def check(self) -> None:
-        """Refuses it for any reason of its own."""
+        """Raises `Refused` for any reason besides the gate's rules."""
 
     def begin(self) -> "Iterator[None] | None":
-        """The motor is awake. One that has more to wait for is a generator."""
+        """Called once the motor is awake. A job with more to wait for makes this a generator."""
 
     def poll(self) -> bool:
         """True once it is done. It may raise `Failed`."""
         return True
 
     def expects(self, axis: Axis, faults: int) -> bool:
-        """Takes those of the tick's faults that are no alarm in this job."""
+        """True if the job deals with these faults of the tick's, so that they raise no alarm."""
         return False
 
     def break_off(self) -> None:
-        """It is being ended, and the axes are about to be braked."""
+        """Called when the job is cut short, just before the axes are braked."""
 
 
 class Pausable(Job):
-    """One that a hold brakes, and that `begin` takes up again."""
+    """A job that a hold can brake, and that `begin` then resumes."""
 
     state = "move"
 
     def pause(self) -> None:
-        self.axis.servo.obey(Order())  # but its aim stands
+        self.axis.servo.obey(Order())  # unlike `Axis.brake`, this keeps `aim_mm`
 
 
 class Moving(Pausable):
@@ -112,7 +112,7 @@ class Moving(Pausable):
 
 
 class Holding(Job):
-    """Nothing starts until it is resumed or stopped."""
+    """A feed hold. Nothing starts until it is resumed or stopped."""
 
     state = "hold"
     has_begun = True

@@ -24,7 +24,7 @@ class SettingUp:
     # The position.
 
     def zero(self, work_mm: Ratio) -> "Iterator[None]":
-        """The operator vouches for the position by this, though not for what was noted before."""
+        """This also makes a lost position known again, but the old stops stay in doubt."""
         yield from self._gate.while_stopping()
         axis = self._axis()
         self._require_rest()

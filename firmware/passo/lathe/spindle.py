@@ -40,7 +40,7 @@ class Spindle:
 
     @sets_up
     def check_by_index(self, settings: Settings) -> None:
-        """From here on, if the encoder's index is wired."""
+        """Begins to check the count against the encoder's index pulse, if that is wired."""
         self.index = None
         if self.fitted and "pins.index" in settings:
             from passo.lathe.index_check import IndexCheck
@@ -72,12 +72,12 @@ class Spindle:
         return abs(self.rpm()) >= _STILL_RPM
 
     def has_jumped(self) -> bool:
-        """Since the last call."""
+        """Whether the count has jumped since the last call."""
         before, self._jumps = self._jumps, self.tracker.jumps()
         return self._jumps != before
 
     def settling(self, servo: "Servo") -> "Iterator[None]":
-        """After a flash write, in which there was no tick and the speed may have changed."""
+        """Waits for the tracker to find the speed again, after a flash write stopped the tick."""
         self.tracker.smooth(self._least_smoothing)  # the last cut may have left it slower
         since = servo.ticks()
         while difference(since, servo.ticks()) < (

@@ -26,7 +26,7 @@ class Threads:
         return bool(self.current and self.current.origin)
 
     def like(self, lead: Pitch, toward: int) -> "Thread | None":
-        """The latest of that lead and hand."""
+        """The latest thread of that lead and hand."""
         for thread in [self.current] + self.earlier:
             if thread and thread.is_like(lead, toward):
                 return thread

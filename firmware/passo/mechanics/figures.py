@@ -50,7 +50,7 @@ class Figures:
         return dict(SPEED_LIMITS)[self.bound_by]
 
     def assumptions(self) -> "Iterator[str]":
-        """A sentence for each one that binds."""
+        """A sentence for each assumed figure that sets a limit."""
         for key in ASSUMPTIONS:
             in_speed, in_accel = key in self.speed_assumes, key in self.accel_assumes
             if in_speed or in_accel:

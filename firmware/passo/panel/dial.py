@@ -53,7 +53,7 @@ class Dial:
                 return
 
     def take(self, mm: Ratio, toward: int, is_feed: bool) -> None:
-        """Any travel a turn. It is shown in mm, unless it is plainly one in inches."""
+        """Dials any pitch or feed. It is shown in mm, unless it is plainly an inch size."""
         self._towards[is_feed] = toward
         mode, value = (_FEED_INCH, mm / INCH_MM) if is_feed else (_THREAD_TPI, INCH_MM / mm)
         thousandths = value * Ratio(1000)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def dialled_cycle(lathe: Lathe, dial: Dial, diameter_mm: Ratio, start: "Point") -> "Cycle":
-    """It is an inside one if the tool stands within that diameter."""
+    """The cycle is an inside one if the tool stands within that diameter."""
     end_mm, radius_mm = end_z_mm(lathe, dial), float(diameter_mm) / 2
     if dial.is_feed:
         from passo.slide.turning import Cuts, turn  # late: it takes RAM
@@ -41,7 +41,7 @@ def end_z_mm(lathe: Lathe, dial: Dial) -> float:
 
 
 def stop_diameter_mm(slide: Axis) -> "Ratio | None":
-    """Of the X stop that is further from the tool."""
+    """The diameter at the X stop that is further from the tool."""
     position = slide.position
     stops_mm = [mm for mm in map(slide.travel.stop_toward, (-1, 1)) if mm]
     if not stops_mm:

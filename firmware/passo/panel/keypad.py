@@ -37,7 +37,7 @@ class Keypad:
         return bool(self._votes)
 
     def holds(self, key: int) -> bool:
-        """Not once the readings stop saying so, as when the cable is pulled out."""
+        """Whether the key is held. Not once the readings fail, as when the cable is pulled out."""
         return self._down == key and self._misses < _SURE_READINGS
 
 
@@ -47,7 +47,7 @@ class Handwheel:
         self._taken = count()
 
     def clicks(self) -> int:
-        """Since the last call. Half a click waits, so a wheel that trembles gives none."""
+        """The clicks since the last call. Half a click waits, so a trembling wheel gives none."""
         edges = (self._count() - self._taken + 0x8000) % 0x10000 - 0x8000
         clicks = int(edges / _EDGES_PER_CLICK)
         self._taken = (self._taken + clicks * _EDGES_PER_CLICK) % 0x10000

@@ -36,7 +36,7 @@ _WAYS = {LESS: -1, MORE: 1, LEFT: -1, RIGHT: 1}
 
 
 class Panel:
-    """Lasts as long as its lathe."""
+    """Made anew with each lathe, so after every change of settings."""
 
     @sets_up
     def __init__(self, controller: Controller, pins: "dict[str, int]") -> None:
@@ -97,7 +97,7 @@ class Panel:
             self._save_when_still(now_ms)
 
     def close(self, text: str) -> None:
-        """The chip would go on showing a pitch that is no longer true."""
+        """Leaves `text` on show, or the display would keep a pitch that is no longer true."""
         self._chip.show(text, 0)
 
     # Keys.
@@ -223,7 +223,7 @@ class Panel:
         self._held = 0
 
     def _read_wheel(self, now_ms: int) -> None:
-        """It is live only while the position is on show, so that a knock moves nothing."""
+        """The wheel is live only while the position is on show, so that a knock moves nothing."""
         if not self._wheel or self._asking or now_ms < self._wheel_at_ms:
             return
         self._wheel_at_ms = now_ms + _WHEEL_MS
@@ -242,7 +242,7 @@ class Panel:
     # The dial.
 
     def _free_dial(self) -> None:
-        """It shows the cut that is under way. One that waits at its stop is over."""
+        """The dial cannot change in a cut. A cut that is only waiting at its stop is ended."""
         cut = self._gate.cut()
         if cut and not cut.halted_toward():
             raise Declined(words.IN_CUT)

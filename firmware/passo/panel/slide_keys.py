@@ -126,12 +126,12 @@ class SlideKeys:
             self._readout.show_x()
 
     def _live_cycle(self) -> "CyclePage | None":
-        """One that has not begun is planned anew, as the tool or the stops may have moved."""
+        """The cycle to go on with. One not yet begun is planned anew: the tool may have moved."""
         cycle = self._cycle
         return cycle if cycle and cycle.plan.has_begun and not cycle.is_stale() else None
 
     def _show_cycle(self, page: "CyclePage | None") -> None:
-        """Without a `page`, the latest plan."""
+        """Shows `page`, or else a new page for the latest plan."""
         self._cycle = page = page or CyclePage(
             self._controller, self._cycles, self._hand, self._dial, self._keypad
         )
@@ -139,7 +139,7 @@ class SlideKeys:
         self._readout.open_page(page)
 
     def _in_panel_words(self, asking: "Iterator[None]") -> "Iterator[None]":
-        """For the refusals that only a cycle meets."""
+        """Gives the display's words to the refusals that only a cycle meets."""
         try:
             yield from asking
         except Refused as refusal:

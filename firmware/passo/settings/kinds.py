@@ -211,7 +211,7 @@ class LeadErrors(Table):
 
 
 def kind_of(cell: str) -> Kind:
-    """From the schema's words for it."""
+    """The kind of value that a cell of the schema describes."""
     name, _, words = cell.partition(" ")
     return _WITH_WORDS[name](words) if words else _WITHOUT_WORDS[name]()
 

@@ -130,7 +130,7 @@ def parse_teeth(text: str) -> Ratio:
 
 
 def split_pairs(text: str, most: int, form: str) -> "list[list[str]]":
-    """Of 1:2,3:4. `form` says what may be written."""
+    """Splits text like 1:2,3:4. `form` tells the user what may be written."""
     pairs = [pair.split(":") for pair in text.split(",")]
     if len(pairs) > most or any(len(pair) != 2 for pair in pairs):
         raise Refused(BAD_VALUE, f"{quoted(text)} cannot be read: give {form}")

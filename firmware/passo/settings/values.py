@@ -35,7 +35,7 @@ class Settings:
         return bool(self.given(key))
 
     def given(self, key: str) -> str:
-        """Its text, or nothing."""
+        """The text that was given for the key. Empty if none was."""
         at = self._lines.find(f"\n{key}=")
         return "" if at < 0 else self._lines[at + len(key) + 2 : self._lines.find("\n", at + 1)]
 
@@ -67,7 +67,7 @@ class Settings:
         return changed
 
     def forget_values(self) -> None:
-        """To spare the RAM. Each is read again if it is wanted."""
+        """Drops the parsed values, to spare RAM. Each is parsed again if it is wanted."""
         self._values = {}
 
     def _line_for(self, key: str, text: str) -> str:

@@ -74,7 +74,7 @@ class CrossSlide:
         return fields
 
     def make_ready_for(self, job: Job) -> "Iterator[None]":
-        """A slide that has not been released holds its place in any cut."""
+        """Waits out the last path. Unless it was released, the slide is powered for every job."""
         while self._is_leaving or self.path.is_live():
             yield
         if self.axis.position.known or any(part.axis is self.axis for part in job.parts()):
@@ -97,7 +97,7 @@ class CrossSlide:
     # Three ways to stop.
 
     def brake(self) -> None:
-        """Along the path. A tool that is leaving the work goes on."""
+        """Brakes along the path, if there is one. A tool that is leaving the work goes on."""
         if self._is_leaving:
             return
         if self.path.is_live():
@@ -113,7 +113,7 @@ class CrossSlide:
             self.path.let_go()
 
     def leave_work(self) -> bool:
-        """False if the way out is not known. A thread keeps to its helix until the tool is out."""
+        """Withdraws the tool, keeping to a thread's helix. False if no way out is known."""
         way_out, self.way_out, path = self.way_out, None, self.path
         if way_out:
             self.axis.servo.obey(way_out)
@@ -137,7 +137,7 @@ class CrossSlide:
         return Ramps(self, spindle, lead_mm, steepness, rpm)
 
     def slots_to_withdraw(self, depth_mm: float) -> float:
-        """At the most, and with all of the slack to cross."""
+        """The longest that the tool can take to come out, with all of the backlash to cross."""
         servo = self.axis.servo
         steps = depth_mm * self.path.x.steps_per_mm + servo.backlash_steps
         return 2 * _slots_from_rest(servo, steps / 2) + servo.lag_slots + _LANDING_SLOTS

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from passo.lathe.coupling import Coupling
     from passo.slide.cycle import Stroke
 
-_SPEED_CHANGE = 1.02  # that is worth a new look at the run-out
+_SPEED_CHANGE = 1.02  # the run-out is worked out again when the rpm has risen by this factor
 _TREND_SLOTS = 300
 _RESUME = "Send clear, and go to take the cycle up again"
 
@@ -80,7 +80,7 @@ class CycleRun(jobs.Job):
         return bool(next(self._steps, True))
 
     def _coming_rpm(self, rpm: float) -> float:
-        """By the time that the tool could be out of a thread, which it must leave on the helix."""
+        """The rpm that the spindle's trend will reach before the tool could be out of a thread."""
         ticks = self.axis.servo.ticks()
         slots = (ticks - self._noted[0]) & WRAP_MASK
         if slots >= _TREND_SLOTS:

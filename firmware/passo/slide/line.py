@@ -44,7 +44,7 @@ class Line(Pausable):
 def move_both(
     gate: Gate, owner: Owner, z_mm: Ratio, x_mm: Ratio, speed_mm_min: "float | None", is_jog: bool
 ) -> "Iterator[None]":
-    """To those positions of the work's, or that far on. It waits for a move that is under way."""
+    """Goes to those work positions, or for a jog that far on, after any move under way."""
     while gate.job and gate.job.state == "move":
         yield
     yield from gate.while_stopping()

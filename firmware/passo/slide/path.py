@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _SOFTNESS = 2
 _FINE_ENOUGH_STEPS_PER_MM = 4000  # of the leader, for the length of a short leg to be true
 _TOP_SHARE = 0.995  # of an axis's speed, so that it can catch up
-_THREAD_SHARE = 0.98  # of its acceleration, likewise
+_THREAD_SHARE = 0.98  # of its acceleration in a thread, for the same reason
 _MAX_THREAD_GAP_MM = 0.5  # a thread's corners cannot be taken slowly
 _SLACK_PARTS_PER_STEP = 2 * PARTS  # of the leader, in a thread
 _LEAD_ERROR_LEG_MM = 10
@@ -55,7 +55,7 @@ class Path:
         self._timed_per_mm = per_mm
         top_speed = min(int(self._fine(self._top_mm_s, per_mm)), MAX_SPEED)
         self.leader = self._timed = self._new_leader(per_mm, top_speed, PATH_SHARE, 1)
-        self._threading: tuple[float, Servo] | None = None  # for how steep a thread, and its leader
+        self._threading: tuple[float, Servo] | None = None  # the last steepness, and its leader
         self.follow: Follow | None = None  # in a thread
         self._pull_out: Order | None = None
         self.run_out_steps = 0
@@ -67,7 +67,7 @@ class Path:
         return bool(self.words[path.IS_LIVE])
 
     def begin(self) -> None:
-        """From rest, for legs that are timed or fed."""
+        """Begins a path of rapids and feeds, from rest."""
         self._begin(self._timed, self._timed_per_mm, self.z.axis.max_lag_mm, 1)
         self._braking = self.leader.braking(1, _SOFTNESS)
         self.words[path.BRAKING] = address_of(self._braking.words)
@@ -76,7 +76,7 @@ class Path:
         self._go_live(order)
 
     def threading_leader(self, steepness: float) -> Servo:
-        """Its steps are the carriage's. `steepness` is the most that X will go for 1 of those."""
+        """A leader whose steps are the carriage's. `steepness` is the most X for 1 of Z."""
         if not self._threading or self._threading[0] != steepness:
             carriage = self.z.axis
             top_speed = carriage.half_nuts.max_speed
@@ -130,11 +130,11 @@ class Path:
         return not is_led and self.z.axis.servo.at_rest() and self.x.axis.servo.at_rest()
 
     def hold(self, is_held: bool) -> None:
-        """Not in a thread."""
+        """A feed hold. It has no effect in a thread, whose leader follows the spindle."""
         self.words[path.IS_HELD] = int(is_held)
 
     def override(self, feed_share: float, rapid_share: float) -> None:
-        """Until the path ends, and never in a thread."""
+        """Scales the speed of the legs until the path ends. A thread is not affected."""
         self._feed_share, self._rapid_share = feed_share, rapid_share
         if self.leader is self._timed:
             last = self.words[path.LAST_LEG]
@@ -142,7 +142,7 @@ class Path:
                 self._set_pace(number)
 
     def end(self) -> None:
-        """It brakes along the path, and `poll` then lets the axes go."""
+        """Brakes along the path. Once at rest, `poll` takes the axes out of gear."""
         self.words[path.PULL_OUT] = 0
         self.leader.obey(Order())
         self._is_ending = self.is_live()
@@ -159,7 +159,7 @@ class Path:
             self.let_go()
 
     def let_go(self) -> None:
-        """Each axis brakes by itself."""
+        """Takes the axes out of gear with the leader. Each then brakes by itself."""
         self.words[path.PULL_OUT] = 0
         for track in self._tracks:
             track.axis.servo.obey(Order())
@@ -175,7 +175,7 @@ class Path:
     def go_to(
         self, z_mm: float, x_mm: float, speed_mm_min: float = 0, steps_per_count: float = 0
     ) -> "Iterator[None]":
-        """At that speed, or that feed (see `feed_for`), or with neither as a rapid."""
+        """Adds a line at that speed, or at that feed (see `feed_for`). With neither, a rapid."""
         is_rapid = not (speed_mm_min or steps_per_count)
         for to_z_mm, to_x_mm, _ in self._pieces(z_mm, x_mm):
             z_parts, x_parts = (
@@ -190,11 +190,11 @@ class Path:
         return feed_mm * self._timed_per_mm / float(spindle.counts_per_turn)
 
     def take_up(self, z_toward: int, x_toward: int) -> "Iterator[None]":
-        """The slack, in a leg of its own, so that the tool stands still meanwhile."""
+        """Crosses the backlash in a leg of its own, so that the tool stands still meanwhile."""
         return self._add_timed(self.z.take_up(z_toward), self.x.take_up(x_toward), 0, 0)
 
     def thread_to(self, z_mm: float, x_mm: float, turns: float) -> "Iterator[None]":
-        """Any slack is crossed at once, as the leg begins."""
+        """Adds a line that takes `turns` of the spindle. Backlash is crossed as it begins."""
         for to_z_mm, to_x_mm, share in self._pieces(z_mm, x_mm):
             z_parts, x_parts = self.z.travel_to(to_z_mm, True), self.x.travel_to(to_x_mm, False)
             length = max(round(share * turns * self._steps_per_turn), 1)
@@ -234,7 +234,7 @@ class Path:
         if order is not self._pull_out:
             p[path.PULL_OUT], self._pull_out = address_of(order.words), order
 
-    # Within.
+    # Helpers.
 
     def _fine(self, mm_s: float, steps_per_mm: float) -> float:
         return mm_s * steps_per_mm * SLOT_S * FINE
@@ -287,7 +287,7 @@ class Path:
         self.words[path.IS_LIVE] = 1
 
     def _pieces(self, z_mm: float, x_mm: float) -> "list[tuple[float, float, float]]":
-        """Their ends, and each one's share. A screw's error is corrected at the end of each."""
+        """Splits a line, so that lead error is corrected along it. Each is (Z, X, its share)."""
         z, x = self._tracks
         if not (z.has_lead_error or x.has_lead_error):
             return [(z_mm, x_mm, 1)]
@@ -352,7 +352,7 @@ class Path:
         self.words[path.LAST_LEG] = (self.words[path.LAST_LEG] + 1) & WRAP_MASK
 
     def _plan_backward(self) -> None:
-        """Each leg may now be left as fast as its corner allows, if there is room to stop."""
+        """Look-ahead: each leg may end as fast as its corner allows, if there is room to stop."""
         p = self.words
         number = p[path.LAST_LEG]
         room_steps = p[path.leg_at(number) + path.LENGTH]

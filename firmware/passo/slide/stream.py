@@ -21,13 +21,13 @@ _STILL_MM = 0.0002
 
 class Stream(jobs.Pausable):
     def __init__(self, controller: Controller, is_jog: bool) -> None:
-        """From rest."""
+        """Made at rest, as its first stroke begins where the axes stand."""
         self._cutting, self._gate, self.is_jog = controller.cutting, controller.gate, is_jog
         self._lathe, self._slide = self._gate.require_lathe(), self._gate.require_slide()
         self.axis, self.drive = self._lathe.axis, self._lathe.axis.half_nuts
         self.ended_by = jobs.TYPED_DISTANCE if is_jog else jobs.TYPED
         self.lead_mm = 0.0  # of the thread that is being cut
-        self.is_feeding = False  # in the last stroke
+        self.is_feeding = False  # the last stroke was not a rapid
         self._at_mm = [float(axis.standing_mm()) for axis in self._lathe.axes]  # after all strokes
         self._free_mm = [_free_span_mm(axis) for axis in self._lathe.axes]
         self._top_mm_min = max(axis.limits.max_speed_mm_min for axis in self._lathe.axes)
@@ -46,14 +46,14 @@ class Stream(jobs.Pausable):
         return bool(self._slide.path.follow) and self.takes_more()
 
     def override(self, feed_share: float, rapid_share: float) -> None:
-        """Of the speeds that the strokes ask for. Threads and jogs pay no heed."""
+        """Scales the speeds that the strokes ask for. Threads and jogs are not affected."""
         if not self.is_jog:
             self._shares = feed_share, rapid_share
             if self.takes_more():
                 self._slide.path.override(feed_share, rapid_share)
 
     def require_way(self, strokes: "Iterable[Stroke]", from_mm: "Sequence[float]") -> None:
-        """The gate is asked only about those that may not be free to go."""
+        """Has the gate check the strokes. Once under way, it skips those in the free span."""
         self._parts = []
         for stroke in strokes:
             to_mm = [stroke.z_mm, stroke.x_mm]
@@ -64,7 +64,7 @@ class Stream(jobs.Pausable):
             from_mm = to_mm
 
     def require_possible(self, strokes: "Sequence[Stroke]") -> None:
-        """If they came next, with the spindle as it is."""
+        """Refuses strokes that could not be made next, with the spindle as it is now."""
         self.require_way(strokes, self._at_mm)
         spindle = self._lathe.spindle
         for stroke in strokes:
@@ -83,7 +83,7 @@ class Stream(jobs.Pausable):
             self._gate.warn_of_stops(self)
 
     def add(self, strokes: "Iterable[Stroke]") -> "Iterator[None]":
-        """It ends once the last is on its way."""
+        """Ends once the last stroke is in the path, which may be long before it is made."""
         self._is_adding = True
         try:
             for stroke in strokes:
@@ -128,7 +128,7 @@ class Stream(jobs.Pausable):
         if self._slide.leave_work():
             self._gate.alarms.tell("The thread is cut short, and the tool leaves the work")
 
-    # Within.
+    # Helpers.
 
     def _require_way(self, axis: "Axis", from_mm: float, to_mm: float, stroke: Stroke) -> None:
         if not self.is_jog:
@@ -216,7 +216,7 @@ class Stream(jobs.Pausable):
 
 
 def _free_span_mm(axis: "Axis") -> "tuple[float, float]":
-    """Within which the gate would refuse no stroke. It is empty if anything is in doubt."""
+    """The span in which the gate would refuse no stroke. It is empty if anything is in doubt."""
     travel, position = axis.travel, axis.position
     is_in_doubt = travel.doubts_stops() or travel.doubts_end(-1) or travel.doubts_end(1)
     if is_in_doubt or travel.awaits_homing() or axis.servo.tripped() or not position.known:

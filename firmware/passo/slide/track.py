@@ -15,7 +15,7 @@ PATH_SHARE = 0.7  # of the acceleration. The rest is for corners
 
 _CATCHING_SHARE = 0.25
 _CATCHING_SOFTNESS = 2
-_CORNER_MM = 0.002  # by which an axis may fall behind at one
+_CORNER_MM = 0.002  # the following error that a corner may cause
 
 
 class Track:
@@ -25,7 +25,7 @@ class Track:
         self.has_lead_error = "screw.lead_error" in axis.settings
 
     def begin(self, max_gap_mm: float) -> None:
-        """From rest."""
+        """Counts the legs from where the axis now stands, at rest."""
         position, servo = self.axis.position, self.axis.servo
         self._origin_step = step = position.step()
         self._origin_error_steps = position.lead_error_steps(step)
@@ -40,7 +40,7 @@ class Track:
         self.axis.aim_mm = None
 
     def travel_to(self, mm: float, in_whole_steps: bool) -> int:
-        """In parts of a step. It is counted as made."""
+        """The motor's travel to `mm`, in parts of a step. The next leg will begin there."""
         parts = round((mm - self._origin_mm) * self.steps_per_mm * PARTS)
         if self.has_lead_error:
             step = self._origin_step + (parts >> PART_BITS)
@@ -54,13 +54,13 @@ class Track:
         return travel
 
     def take_up(self, toward: int) -> int:
-        """The slack before a travel that way, likewise."""
+        """The backlash to cross before going that way, in parts of a step. It counts as crossed."""
         steps = self._slack_toward(toward)
         self._slack_steps += steps
         return steps * PARTS
 
     def turn_to(self, ratio: float, speed: float, length_steps: int) -> float:
-        """The most speed at which the leader may begin a leg with that ratio.
+        """The top speed at which the leader may begin a leg with that ratio.
 
         A lone corner must not leave the motor far behind, and one after another must not outdo it.
         """

@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from passo.slide.cycle import Point, Stroke
 
-_CHORD_MM = 0.001  # by which a short line may miss its arc
+_CHORD_MM = 0.001  # the most that a chord may stray from its arc
 _CLEARANCE_MM = 0.1  # short of the metal, where a rapid ends
 _PECK_LIFT_MM = 0.5
 
@@ -63,7 +63,7 @@ class Profile(Cycle):
         return strokes + [self._stroke(RAPID, 0, back_mm)]
 
     def _layer(self, from_mm: float, to_mm: float) -> "list[Point]":
-        """Along at `to_mm` until it meets what is left for the finish, and up that to `from_mm`."""
+        """A roughing pass: along at `to_mm` as far as the finishing allowance, then up that."""
         points, spared_mm = [(0.0, to_mm)], self._finish_mm
         for (along, deep), (next_along, next_deep) in zip(self._shape, self._shape[1:]):
             deep, next_deep = deep - spared_mm, next_deep - spared_mm
@@ -92,7 +92,7 @@ def face(start: "Point", end: "Point", cuts: Cuts) -> Profile:
 def taper(
     start: "Point", end: "Point", face_mm: "float | None", slope: float, cuts: Cuts
 ) -> Profile:
-    """It has the `end`'s radius at the face, and gets shallower by `slope` for each 1 along."""
+    """The cone has the `end`'s radius at the face. Its depth falls by `slope` mm in each mm."""
     long_mm, deep_mm = _extent(start, end)
     to_face_mm = _to_face_mm(start, end, face_mm)
     cone_mm = min(long_mm - to_face_mm, deep_mm / slope)
@@ -101,7 +101,7 @@ def taper(
 
 
 def slope_to(start: "Point", end: "Point", face_mm: "float | None", far_mm: float) -> float:
-    """Of the taper whose radius is `far_mm` at the end of the cut."""
+    """The slope of the taper whose radius is `far_mm` at the end of the cut."""
     long_mm, deep_mm = _extent(start, end)
     rise_mm = (far_mm - end[1]) * (1 if start[1] > end[1] else -1)
     if not NOTHING_MM < rise_mm < deep_mm + NOTHING_MM:
@@ -155,7 +155,7 @@ class Parting(Cycle):
 
 
 def _extent(start: "Point", end: "Point") -> "Point":
-    """In Z and in X."""
+    """The size of the cut in Z and in X. Refuses if either is nothing."""
     z_mm, x_mm = abs(end[0] - start[0]), abs(end[1] - start[1])
     if min(z_mm, x_mm) < NOTHING_MM:
         raise Refused(

@@ -98,7 +98,7 @@ def _of_that_size(meant: str, numbers: "list[float]", is_numbered: bool) -> "lis
 
 
 def _nearest(nearby: str, numbers: "list[float]") -> "list[Entry]":
-    """By its size first, and then by its pitch."""
+    """The threads most like a mistyped one: by size first, and then by pitch."""
     best: list[tuple[float, Entry]] = []
     for series in nearby.split():
         for entry in entries_of(series):

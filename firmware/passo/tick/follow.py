@@ -26,7 +26,7 @@ STAGE = 1
 GAP = 2  # steps from the carriage to the helix
 PUSHING = 3  # 1 or -1: the side of the backlash that the nut is kept on
 _BOUND_TOWARD = 4  # 1 or -1: the bound that holds the axis
-PASSED_BOUND = 5  # the same, while the helix has gone on without it; else 0
+PASSED_BOUND = 5  # 1 or -1 while the helix has run on past that bound, else 0
 # What the foreground keeps up to date.
 LOW_STEP = 6  # the bounds, wrapping
 HIGH_STEP = 7
@@ -36,7 +36,7 @@ ANY_PHASE = 9  # a feed has no groove to find
 NOISE_STEPS = 10  # an error that is only the encoder's coarseness
 MAX_LAG_STEPS = 11
 MAX_SURPRISE = 12  # fine counts
-JUMPS = 13  # that the encoder had made before
+JUMPS = 13  # the tracker's count of encoder jumps when this order began
 RUNAWAY_SPEED = 14  # of the spindle: too fast to be the filter's noise
 JOIN_SPEED = 15  # the axis can gain this much at any speed, and stay well within the lag allowed
 AIM_AHEAD = 16  # the time for which the board holds its steps back, and the motor trails them
@@ -98,7 +98,7 @@ def _travel_in_aim(f: ptr32, h: ptr32, spindle: ptr32) -> int:
 
 @inline
 def _spindle_is_wild(f: ptr32, a: ptr32, spindle: ptr32) -> bool:
-    """Also what keeps the geared estimates within a word."""
+    """Whether the spindle cannot be followed. This also keeps the geared estimates in 32 bits."""
     if spindle[tracker.JUMPS] != f[JUMPS]:
         a[axis.FAULTS] |= ENCODER_JUMP
         return True
@@ -122,7 +122,7 @@ def _is_only_flicker(f: ptr32, a: ptr32, counted_gap: int) -> bool:
 
 @inline
 def _change_sides(f: ptr32, counted_gap: int, helix_speed: int) -> None:
-    """Once the spindle has turned back. A carriage that is only ahead waits for the helix."""
+    """Crosses the backlash once the spindle has reversed, not when the carriage is only ahead."""
     pushing = f[PUSHING]
     if pushing * helix_speed > 0 or pushing * f[GAP] >= -f[NOISE_STEPS]:
         return

@@ -8,10 +8,10 @@ from passo.tick.signals import LAG
 
 RATIO_BITS = 30
 
-SPEED = 1  # that the leader asks of the next slot
-_LAST_SPEED = 2  # and asked of the last
+SPEED = 1  # the feed-forward: what the leader asks of the next slot
+_LAST_SPEED = 2  # what it asked of the last
 _CARRY = 3  # the part of a fine step that the gearing has yet to give
-_GAP_STEPS = 4  # by which the motor has fallen behind, as at a corner
+_GAP_STEPS = 4  # the following error, as after a corner
 _GAP_FINE = 5
 MAX_GAP_STEPS = 6
 APPROACH = 7  # an address
@@ -20,7 +20,7 @@ SIZE = 8
 
 @inline
 def add_travel(g: ptr32, fine_steps: int, ratio: int, shift: int) -> None:
-    """For that many of the leader's. Multiplied in halves, and nothing is dropped."""
+    """Adds the leader's `fine_steps` times the ratio. It multiplies in halves, with a carry."""
     high, low = fine_steps >> 15, fine_steps & 0x7FFF
     ratio_high, ratio_low = ratio >> 15, ratio & 0x7FFF
     middle = high * ratio_low + low * ratio_high + ((low * ratio_low) >> 15) + g[_CARRY]

@@ -73,7 +73,7 @@ def _fed_speed(turning: int, p: ptr32, leg: int) -> int:
 
 @inline
 def advance(p: ptr32, leader: ptr32, speed: int) -> None:
-    """By one slot of the leader's, which may pass from one leg into the next."""
+    """Moves the leader on by one slot, perhaps into the next leg, and gears the axes to it."""
     end = leader[axis.PHASE] + speed
     leader[axis.PHASE] = end & (FINE - 1)
     leader[axis.STEP] = (leader[axis.STEP] + (end >> FINE_BITS)) & WRAP_MASK
@@ -103,7 +103,7 @@ def advance(p: ptr32, leader: ptr32, speed: int) -> None:
 
 @inline
 def _within_leg(p: ptr32, leg: int, speed: int) -> int:
-    """The fine steps that are left of it. More than `speed` if it is long, or the last."""
+    """The fine steps left in the leg. More than `speed` if it is long, or the last."""
     left = p[leg + LENGTH] - p[ALONG_STEPS]
     if left >= NEAR_STEPS or p[PRESENT_LEG] == p[LAST_LEG]:
         return speed + 1
@@ -112,7 +112,7 @@ def _within_leg(p: ptr32, leg: int, speed: int) -> int:
 
 @inline
 def _pull_out_if_due(p: ptr32, leader: ptr32) -> None:
-    """At its place, or at once if the leader has lost the helix."""
+    """The pull-out is due at its step, or at once if the leader has lost the helix."""
     if not p[PULL_OUT]:
         return
     if difference(p[PULL_OUT_STEP], leader[axis.STEP]) >= 0 or leader[axis.FAULTS]:

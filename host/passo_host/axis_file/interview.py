@@ -51,7 +51,7 @@ class Interview:
         return self._answers.get("units") == "inch"
 
     def _progress(self) -> tuple[list[Question], Question | None]:
-        """Those that are answered and still apply, and the next to ask."""
+        """The questions that are answered and still apply, and the next to ask."""
         answered: list[Question] = []
         for question in QUESTIONS:
             if question.key not in self._given and question.applies(self._given | self._answers):

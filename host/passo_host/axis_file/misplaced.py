@@ -19,7 +19,7 @@ def refuse_if_misplaced(key: str) -> None:
 
 
 def _keys_meant(key: str) -> list[str]:
-    """Those that share the longest ending with it."""
+    """The keys that share the longest ending with it."""
     words = key.split(".")
     tables = {other.partition(".")[0] for other in all_keys(with_slide=False)}
     may_be_slide = len(words) > 2 and (words[0] not in tables or f".{SLIDE}" in key)  # [y.screw]

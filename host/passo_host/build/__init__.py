@@ -43,7 +43,7 @@ def firmware(target: board.Board) -> dict[str, bytes]:
 
 
 def facts_for(target: board.Board) -> dict[str, Any]:
-    """Those that the board itself needs."""
+    """The board's facts, without those that only the host needs."""
     return {key: fact for key, fact in target.facts.items() if key not in _FACTS_FOR_THE_HOST}
 
 

@@ -42,7 +42,7 @@ def assumed(axis: AxisFile) -> dict[str, str]:
 
 
 def assumed_load(axis: AxisFile) -> dict[str, str]:
-    """Of a machine that is known by its labels."""
+    """The figures that passo has assumed for the load, where the axis file gives none."""
     train = axis.limits.drivetrain
     values = {"load.mass": train.mass_kg, "load.force": train.working_n}
     return {key: figure(value, 4) for key, value in values.items() if key in train.assumed}

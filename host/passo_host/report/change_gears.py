@@ -151,7 +151,7 @@ def ratio_described(ratio: Fraction) -> dict[str, Any]:
 
 
 def understood(pitch_mm: Fraction, lead_mm: Fraction, units: Units) -> str:
-    """Each in both ways, so that 8 mm is not taken for 8 TPI."""
+    """Repeats both pitches in mm and in TPI, so that 8 mm is not taken for 8 TPI."""
 
     def both_ways(mm: Fraction) -> str:
         metric, inch = f"{float(mm):.6g} mm", f"{threads_per_inch(float(mm)):.6g} TPI"

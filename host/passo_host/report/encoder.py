@@ -17,7 +17,7 @@ _MOST_COUNT_MM = 0.01  # of travel. Between two counts the board can only guess 
 
 
 def counts_per_turn(settings: Settings) -> Ratio:
-    """Of the spindle."""
+    """In a turn of the spindle, which may not be a turn of the encoder."""
     return Ratio(4 * settings["spindle.encoder_lines"]) * settings["spindle.teeth"]
 
 

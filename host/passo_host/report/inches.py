@@ -9,7 +9,7 @@ PV_UNIT = "N/mm2 x m/min"
 
 
 def _size(dimension: str, unit: str) -> float:
-    """In the metric unit, as an axis file reads it."""
+    """The size of `unit` in metric, just as an axis file reads it."""
     return float(Dimension(dimension).parse(tidy("1" + unit)))
 
 

@@ -129,7 +129,7 @@ def assumption(key: str, text: str) -> str:
 
 
 def verdict(name: str, report: Report, units: Units) -> str:
-    """The carriage's is the whole lathe's too."""
+    """The line that says OK or not. The carriage's speaks for the cross-slide too."""
     slide = report.get("x")
     if not report["ok"]:
         return f"{name}: NOT OK" + ("" if report["problems"] else ", because of the cross-slide")

@@ -46,7 +46,7 @@ class Machine(MachineAxis):
 
     @property
     def slide_mm(self) -> float:
-        """Radial, from where it was at first."""
+        """The cross-slide's travel from where it began, as a radius."""
         return self.slide.mm if self.slide else 0.0
 
     def run_slot(

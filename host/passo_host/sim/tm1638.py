@@ -75,7 +75,7 @@ class Tm1638:
         return _FIVES_IN_A_WORD.sub(lambda fives: "S" * len(fives[0]), text)
 
     def lamps(self) -> list[str]:
-        """The keys below those that are lit."""
+        """The lamps that are lit, each named by the key below it."""
         pairs = zip(KEYS, self._memory[1::2], strict=True)
         return [key for key, byte in pairs if self._on and byte & 1]
 

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
 
     Point = tuple[float, float]  # Z and X, in mm
 
-_CHORD_MM = 0.0015  # by which a line may miss its arc
-_RADIUS_DOUBT = 0.001  # as a share, by which the two ends may differ in a large arc
+_CHORD_MM = 0.0015  # the most that a chord may stray from its arc
+_RADIUS_DOUBT = 0.001  # the share by which the radius may differ between a large arc's ends
 _BAD_TARGET = NO_THREAD  # Grbl has one number for both
 
 

@@ -42,7 +42,7 @@ class TurningInterpreter(Interpreter):
         self._state = kept
 
     def _endangers(self, line: str) -> str:
-        """Any line does, as it may have set the units, a mode or an offset."""
+        """Here a program needs every line, as any may set the units, a mode or an offset."""
         return super()._endangers(line) or ("line" if self.queue.in_program else "")
 
     # A program's line.
@@ -98,7 +98,7 @@ class TurningInterpreter(Interpreter):
             self._replies.message("passo does not drive the spindle: start and stop it by hand")
 
     def _take_offsets(self, reading: Reading, after: Offsets) -> "Iterator[None]":
-        """They hold whatever becomes of the line's motion."""
+        """New offsets take effect even if the line's motion is then refused or stopped."""
         before = self._state.offsets
         if (after.tool, after.tools) != (before.tool, before.tools):
             self._gate.require_uncoupled()
@@ -118,7 +118,7 @@ class TurningInterpreter(Interpreter):
                 setting_up.shift_zero(zero_mm - axis.position.zero.mm)
 
     def _catch_up(self) -> "Iterator[None]":
-        """With whatever the console or the panel has done since the last line."""
+        """Learns of any move or new zero from the console or the panel since the last line."""
         self._ready_axis()
         yield from self.queue.until_ready()
         self._note_machine()

@@ -28,12 +28,12 @@ class TurningQueue(Queue):
             self._stream.override(self.feed_percent / 100, self.rapid_percent / 100)
 
     def require_possible(self, reading: Reading) -> None:
-        """Before anything else of the line is done."""
+        """Refuses the line's motion now, before its tool change, dwell or offsets are done."""
         stream = self._stream if self.is_streaming() else None
         (stream or Stream(self._controller, False)).require_possible(reading.outline)
 
     def follow(self, reading: Reading, is_jog: bool) -> "Iterator[None]":
-        """It ends once the last of the line's strokes is on its way."""
+        """Ends once the last of the line's strokes is on its way."""
         stream = self._stream
         if stream and stream.takes_more():
             stream.require_possible(reading.outline)
@@ -47,7 +47,7 @@ class TurningQueue(Queue):
         yield from stream.add(reading.strokes)
 
     def until_ready(self) -> "Iterator[None]":
-        """At rest, and not on hold."""
+        """Waits until the axes are at rest, and not on hold."""
         gate = self._gate
         if self.activity() or not gate.at_rest() or gate.is_held():
             yield from self.drain()

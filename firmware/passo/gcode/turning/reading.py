@@ -23,7 +23,7 @@ _TAKE_AXES = ("G10", "G28", "G30", "G92", "G43.1")
 
 
 class Reading:
-    """Its attributes are in the order in which they are to be done."""
+    """What a line asks for, in attributes that are listed in the order of execution."""
 
     stands_first = False  # what it does before its motion can be done only at rest
     tool_prompt = ""
@@ -167,7 +167,7 @@ class Reading:
             raise Refused(errors.UNKNOWN_COMMAND, "G10 is supported with L1, L2, L10 and L20")
 
     def _shift_to_read(self, zero: "Place") -> "Place":
-        """Of that zero, so that the tool is at the X and Z which the line gives."""
+        """How far `zero` must shift for the tool's position to read as the line's X and Z."""
         work = minus(self.state.at, zero)
         if zero == self.state.offsets.zero:
             self.touched_off = "".join(letter for letter in "ZX" if letter in self._words.numbers)
@@ -239,7 +239,7 @@ class Reading:
         return stroke
 
     def _go_home(self, code: str) -> None:
-        """By way of the place that the line gives, and then only along the axes that it names."""
+        """G28 or G30: by way of the line's place, and then only along the axes that it names."""
         state, is_named = self.state, [self._words.has_any(letters) for letters in ("ZW", "XU")]
         home = state.offsets.places.get(code)
         if not home:

@@ -45,7 +45,7 @@ class Offsets:
         self.places: dict[str, Place] = dict(earlier.places) if earlier else {}
 
     def origin(self, system: str) -> "Place":
-        """One that has not been set is the present one's."""
+        """A system that has not been set has the present system's origin."""
         present = minus(self.zero, plus(self.g92, self.length))
         return present if system == self.system else self.places.get(system, present)
 
@@ -78,7 +78,7 @@ class State:
         self.feed_mm: float = earlier.feed_mm if earlier else 0  # in a minute, or in a turn
         self.g32_lead: str = earlier.g32_lead if earlier else ""  # as it was written
         self.spindle_rpm: float = earlier.spindle_rpm if earlier else 0
-        # Of the spindle's turn, where a thread has just ended. The next may run on from it.
+        # The spindle's angle, in turns, where a thread has just ended. The next may run on from it.
         self.turn_share: float | None = earlier.turn_share if earlier else None
 
     def reset(self) -> None:

@@ -50,7 +50,7 @@ class Words:
         try:
             self._read(text)
         except Refused:
-            refuse_subroutines(text)  # which no line that can be read has
+            refuse_subroutines(text)  # only now, since a line with one is always refused
             raise
 
     def _read(self, text: str) -> None:

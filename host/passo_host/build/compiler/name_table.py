@@ -30,7 +30,7 @@ def add_name_table(units: Units) -> None:
 
 
 def _names_in(unit: ast.Module) -> Iterator[str]:
-    """A local variable's is not kept."""
+    """The names that MicroPython interns for a unit. It keeps none for local variables."""
     yield from bound_names(unit.body)
     for node in ast.walk(unit):
         match node:

@@ -45,7 +45,7 @@ def name_globals(units: Units) -> None:
 
 
 def _exports(units: Units) -> dict[str, str]:
-    """Scripts know these by name already."""
+    """The globals that must keep their plain names, because scripts import them."""
     return {
         node.value.id: target.id
         for unit in units.values()

@@ -32,7 +32,7 @@ def is_linked(name: str) -> bool:
 
 
 def bound_names(nodes: Iterable[ast.AST]) -> set[str]:
-    """In their own scope, not in one within it."""
+    """The names that the nodes bind in their own scope, leaving out nested scopes."""
     return {name for node in nodes for name in bindings(node)}
 
 
@@ -67,6 +67,6 @@ def bindings(node: ast.AST) -> Iterator[str]:
 
 
 def _has_decorator(node: ast.AST, name: str) -> bool:
-    """Before linking or after."""
+    """The decorator may be spelt as it is before linking, or after."""
     decorators = node.decorator_list if isinstance(node, ast.FunctionDef) else []
     return any(ast.unparse(decorator) in (name, NATIVE + name) for decorator in decorators)

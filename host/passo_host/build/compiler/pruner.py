@@ -77,7 +77,7 @@ def _global_that_may_go(node: ast.stmt) -> str | None:
 
 
 def _runs_code(node: ast.AST) -> bool:
-    """As it is defined."""
+    """Whether merely defining it runs code, as a call or a decorator does."""
     match node:
         case ast.FunctionDef(decorator_list=decorators, args=arguments):
             return (bool(decorators) and not is_viper(node)) or _runs_code(arguments)

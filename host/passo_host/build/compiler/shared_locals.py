@@ -41,7 +41,7 @@ class _Types(ast.NodeVisitor):
                 self.of_name.setdefault(target.id, self._of(node.value))
 
     def _of(self, value: ast.expr) -> str | None:
-        """None where it is not plain."""
+        """The value's viper type, or None if that is not obvious."""
         match value:
             case ast.Name(name):
                 return self.of_name.get(name)
