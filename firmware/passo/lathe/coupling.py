@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _WARN_SHARE = 0.9  # of the top spindle speed
 _REARM_SHARE = 0.85
 _REACTION_SLOTS = 150  # for a new stop to reach the tick, with a garbage collection on the way
-_REBOUND_STEPS = 1 << 24  # an open end is a far bound, which must be moved on before it is met
+_RENEW_BOUNDS_STEPS = 1 << 24  # an open end is only a far bound, moved on before it is met
 
 
 class Coupling(jobs.Job):
@@ -27,7 +27,7 @@ class Coupling(jobs.Job):
 
     ended_by = jobs.PASSO
     noun = "cut"
-    needs_room = False  # it is refused at a stop, rather than wait there
+    may_wait = True  # if it begins at its stop. Otherwise it is refused there
     engage: "Callable[[], Iterator[None] | None]"  # chooses the helix, and calls `follow_helix`
 
     def __init__(self, lathe: Lathe, cut: Cut, latch: alarms.Alarms) -> None:
@@ -58,7 +58,7 @@ class Coupling(jobs.Job):
         self.gearing.require_speed(self._spindle.rpm())
         travel, here_mm = self.axis.travel, self.axis.position.machine_mm()
         is_at_own_end = self.end_mm and not travel.is_beyond(self.end_mm, here_mm, self.toward)
-        if self.needs_room and (is_at_own_end or not travel.has_room_toward(self.toward)):
+        if not self.may_wait and (is_at_own_end or not travel.has_room_toward(self.toward)):
             raise Refused(
                 AT_END,
                 "The axis is at the end of its cut: withdraw the tool and send return. If the cut "
@@ -71,7 +71,7 @@ class Coupling(jobs.Job):
         yield from self.engage() or ()
 
     def follow_helix(self, origin: "tuple[int, int]", turn_share: Ratio) -> None:
-        """The one through `origin` (count, true step), a share of a turn further on."""
+        """Follows the helix through `origin` (count, true step), a share of a turn further on."""
         gearing, position = self.gearing, self.axis.position
         per_count = gearing.steps_per_count * Ratio(gearing.toward)
         per_turn = gearing.steps_per_turn
@@ -98,7 +98,7 @@ class Coupling(jobs.Job):
         self.follow.set_lead_error(lead_error_steps)
         if self.end_mm:
             self._own_bounds = sorted((step, position.steps_at(self.end_mm).nearest()))
-        self._rebound()
+        self._set_bounds()
         self._servo.obey(self.follow)
         self.axis.aim_mm, self.cut.is_finished = None, False
         if self.cut.cutting_rpms[1]:
@@ -112,13 +112,13 @@ class Coupling(jobs.Job):
 
     def halted_toward(self) -> int:
         """1 or -1 while the axis waits at that bound, else 0."""
-        return self.follow.parted_toward() if self._servo.at_rest() else 0
+        return self.follow.passed_bound() if self._servo.at_rest() else 0
 
     def is_cutting(self) -> bool:
         return self._spindle.is_turning() and not self._servo.at_rest()
 
     def is_waiting(self) -> bool:
-        """For the spindle to start, or at a bound."""
+        """Whether the axis is waiting at a bound, or for the spindle to start."""
         if not self._servo.at_rest():
             return False
         return self._tracker.at_rest() or self.halted_toward() == self.heading()
@@ -132,7 +132,7 @@ class Coupling(jobs.Job):
         return steps / self.gearing.drive.rough_steps_per_mm
 
     def lag_mm(self) -> float:
-        """By which the axis trails the helix: behind the estimate, as that is behind the count."""
+        """The following error: from the axis to the tracker's estimate, and on to the count."""
         unseen_steps = self._tracker.surprise() / FINE * self._steps_per_count
         steps = self.follow.gap_steps() + self.gearing.toward * unseen_steps
         return self.heading() * steps / self.gearing.drive.rough_steps_per_mm
@@ -140,43 +140,43 @@ class Coupling(jobs.Job):
     def poll(self) -> bool:
         position = self.axis.position
         self.cut.last_step = step = position.step()
-        if abs(step - self._bounded_at_step) > _REBOUND_STEPS:
-            self._rebound()
+        if abs(step - self._bounded_at_step) > _RENEW_BOUNDS_STEPS:
+            self._set_bounds()
         self.follow.set_lead_error(position.lead_error_steps(step))
         self._watch_speed()
         has_arrived = self._servo.has_arrived()
         if has_arrived:
             self._watch_bounds()
-        elif not self.follow.parted_toward():
+        elif not self.follow.passed_bound():
             self._halted_toward = 0
         return has_arrived and self._has_reached_end()
 
     # Its bounds.
 
     def is_let_go(self) -> bool:
-        """By new stops: whether the one that held the axis has gone, or moved on."""
-        toward = self.follow.parted_toward()
+        """After the stops have changed: whether the one that held the axis has gone or moved on."""
+        toward = self.follow.passed_bound()
         if not toward and self._servo.at_rest():
             is_on_bound = self.toward * (self.axis.position.step() - self._bounds[self.toward > 0])
             toward = self.toward if is_on_bound >= 0 else 0
         return toward * (self._present_bounds()[toward > 0] - self._bounds[toward > 0]) > 0
 
     def heed_new_stops(self) -> None:
-        """Refuses one that it would overshoot."""
+        """Gives the tick the new stops, but refuses one that the axis would overshoot."""
         speed, bounds = self._servo.speed(), self._present_bounds()
         toward, bound = 1 if speed > 0 else -1, bounds[speed > 0]
         room = toward * (bound - self.axis.position.step()) - _REACTION_SLOTS * abs(speed) // FINE
         is_nearer = toward * bound < toward * self._bounds[speed > 0]
         if is_nearer and not self._servo.at_rest() and not self.follow.can_stop_within(room):
             raise Refused(BUSY, "The axis is too close to brake for that stop: send off first")
-        self._rebound()
+        self._set_bounds()
 
     def _present_bounds(self) -> "tuple[int, int]":
         low, high = self.axis.travel.wall_steps()
         own = self._own_bounds
         return (max(low, own[0]), min(high, own[1])) if own else (low, high)
 
-    def _rebound(self) -> None:
+    def _set_bounds(self) -> None:
         self._bounds = low, high = self._present_bounds()
         odometer = self.axis.position.odometer
         self.follow.set_bounds(odometer.counter(low), odometer.counter(high))
@@ -200,7 +200,7 @@ class Coupling(jobs.Job):
             )
 
     def _watch_bounds(self) -> None:
-        toward = self.follow.parted_toward()
+        toward = self.follow.passed_bound()
         if toward and toward != self._halted_toward:
             where = self.axis.position.work_mm().decimal(3)
             travel = self.axis.travel

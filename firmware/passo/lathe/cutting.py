@@ -32,10 +32,10 @@ class Cutting:
         return self._start(owner, self.plan(Cut(distance, toward)))
 
     def begin_thread(self, owner: Owner, thread: Thread) -> "Iterator[None]":
-        """Fixes its helix through the present position and spindle angle, and follows it."""
+        """Fixes a new helix through the present position and spindle angle, and follows it."""
         coupling = self.plan(thread)
         coupling.engage = lambda: self._engage_new_thread(coupling, thread)
-        coupling.needs_room = owner.is_at_the_lathe
+        coupling.may_wait = not owner.is_at_the_lathe
         return self._gate.start(coupling, owner)
 
     def begin_pass(self, owner: Owner, start: "int | None") -> "Iterator[None]":
@@ -50,7 +50,7 @@ class Cutting:
     def begin_chosen(
         self, owner: Owner, lead: Pitch, toward: int, is_feed: bool
     ) -> "Iterator[None]":
-        """For one key that does all: another pass if there is such a cut, or else a new one."""
+        """For the panel's PASS key: another pass if there is such a cut, or else a new cut."""
         if is_feed:
             last = self.last
             is_same = last and last.is_feed and last.is_like(lead, toward)
@@ -61,7 +61,7 @@ class Cutting:
         return self.begin_thread(owner, thread or Thread(lead, toward))
 
     def cut_to(self, owner: Owner, end_mm: Ratio, lead: Pitch, is_feed: bool) -> "Iterator[None]":
-        """A pass of a given length, whichever way the spindle is turning."""
+        """A program's pass to `end_mm`, whichever way the spindle is turning."""
         lathe = self._gate.require_lathe()
         heading = 1 if end_mm > lathe.axis.resting_mm() else -1
         toward = -heading if lathe.spindle.rpm() < 0 else heading
@@ -77,10 +77,8 @@ class Cutting:
             raise Refused(errors.SPINDLE_STILL, "The spindle is not turning: start it first")
         if isinstance(cut, Thread):
             _refuse_lost_groove(cut)
-        starting = self._start(owner, coupling)
-        if not is_feed and self._is_groove_from_start():
-            coupling.engage = lambda: self._engage_from_start(coupling)
-        return starting
+        coupling.engage = lambda: self._engage_program(coupling)
+        return self._gate.start(coupling, owner)
 
     def thread_for(self, lead: Pitch, toward: int, is_from_start: bool = False) -> Thread:
         """Chooses a program's thread, and sets its origin as gcode.groove or the flag says.
@@ -103,9 +101,9 @@ class Cutting:
         return Coupling(self._gate.require_lathe(), cut, self._gate.alarms)
 
     def lead_in(self, thread: Thread) -> "tuple[float, int]":
-        """Its run-up in mm. With the spindle still, also the rpm that this is for.
+        """The lead-in in mm, and the rpm that was assumed: 0 if the spindle is turning.
 
-        That is the last pass's, or else the most that the thread allows.
+        With the spindle still, it assumes the last pass's rpm, or else the thread's top rpm.
         """
         coupling, spindle = self.plan(thread), self._gate.require_lathe().spindle
         if spindle.is_turning():
@@ -116,7 +114,7 @@ class Cutting:
     # Between passes.
 
     def go_back(self, owner: Owner) -> "Iterator[None]":
-        """To where the cut began, by the drive that it used."""
+        """Returns to where the cut began, by the drive that it used."""
         axis, last = self._gate.require_axis(), self.last or self.require_thread()
         start = axis.travel.cut_start
         if not (start and axis.position.trusts(start)):
@@ -137,10 +135,10 @@ class Cutting:
         gate.change_drive(gearing.drive)
         count, step = lathe.here()
         offset = gearing.steps_per_turn * Ratio(thread.start - 1, thread.starts)
-        lathe.spindle.has_jumped()  # before the origin, so it does not matter
+        lathe.spindle.has_jumped()  # forgets any jump so far, which cannot harm a new origin
         thread.set_groove((count, step - offset.nearest()))
-        self._take_up(thread)
-        # Those were on other work, or on this before it moved.
+        self._choose(thread)
+        # The last cut's places were on other work, or on this work before it was moved.
         lathe.axis.travel.cut_start = lathe.axis.travel.cut_end = None
 
     def shift(self, owner: Owner, distance_mm: Ratio) -> None:
@@ -159,23 +157,30 @@ class Cutting:
         if not self._threads.earlier:
             raise Refused(errors.NO_GROOVE, "No earlier groove is known: find it with pickup")
         self._gate.end_cut(owner)
-        self._take_up(self._threads.earlier[0])
+        self._choose(self._threads.earlier[0])
 
     def require_thread(self) -> Thread:
         if not self._threads.current:
             raise Refused(NO_THREAD, "No thread has been set: send thread PITCH first")
         return self._threads.current
 
-    # What they share.
+    # Helpers.
 
     def _is_groove_from_start(self) -> bool:
         lathe = self._gate.require_lathe()
         groove = lathe.axis.settings.given("gcode.groove")  # as text: parsing may load a unit
         return groove == "start" if groove else bool(lathe.slide)
 
-    def _engage_from_start(self, coupling: Coupling) -> None:
-        coupling.cut = self.thread_for(coupling.cut.lead, coupling.cut.toward)
+    def _engage_program(self, coupling: Coupling) -> None:
+        axis, cut = coupling.axis, coupling.cut
+        if not cut.is_feed and self._is_groove_from_start():
+            coupling.cut = cut = self.thread_for(cut.lead, cut.toward)
+        began, moved_mm = axis.travel.cut_start, Ratio(0)
+        if cut is self.last and began and axis.position.trusts(began):
+            moved_mm = abs(axis.standing_mm() - began.mm)
         self._engage(coupling, False, None)
+        if moved_mm > _SAME_START_MM:
+            self._tell("This pass starts elsewhere, but in the same groove")
 
     def _begin_thread_pass(
         self, owner: Owner, thread: Thread, start: "int | None"
@@ -187,11 +192,11 @@ class Cutting:
     def _start(
         self, owner: Owner, coupling: Coupling, start: "int | None" = None
     ) -> "Iterator[None]":
-        cut, is_programmed = coupling.cut, bool(coupling.end_mm)
-        is_another_pass = not is_programmed and (cut is self.last or not cut.is_feed)
+        """For the operator's cuts. A program's come by `cut_to`."""
+        is_another_pass = coupling.cut is self.last or not coupling.cut.is_feed
         coupling.engage = lambda: self._engage(coupling, is_another_pass, start)
-        coupling.needs_room = is_another_pass or owner.is_at_the_lathe
-        if coupling.needs_room:
+        if is_another_pass or owner.is_at_the_lathe:
+            coupling.may_wait = False
             self._keep_programs_end(coupling)
         return self._gate.start(coupling, owner)
 
@@ -207,7 +212,7 @@ class Cutting:
         coupling.end_mm = end.mm
 
     def _has_left_feed_for_thread(self, feed: Cut) -> bool:
-        """The operator has moved, and not just to take up a feed that was broken off."""
+        """Whether the operator has moved away, and not just back into an unfinished feed."""
         thread, axis = self._threads.current, self._gate.require_axis()
         if not (thread and (thread.origin or thread.has_lost_groove)):
             return False
@@ -228,7 +233,7 @@ class Cutting:
                 "return and pass",
                 alarms.NEW_GROOVE,
             )
-        lathe.spindle.has_jumped()  # before the origin, so it does not matter
+        lathe.spindle.has_jumped()  # forgets any jump so far, which cannot harm a new origin
         thread.set_groove(lathe.here())
         threads.choose(thread)
         threads.dialled = ""
@@ -265,26 +270,18 @@ class Cutting:
         if last.is_feed != cut.is_feed or last.toward != cut.toward:
             return False
         ahead_mm = (here_mm - began.mm) * Ratio(coupling.toward)
-        if (
-            not coupling.needs_room
-            and coupling.end_mm
-            and last is cut
-            and abs(ahead_mm) > _SAME_START_MM
-        ):
-            self._tell("This pass starts elsewhere, but in the same groove")
-        if has_moved:
-            # To back off for a run-up leaves the start as it was. But this may be another job, so
-            # no return may go toward the chuck for a place that the operator has left.
-            keeps_start = is_another_pass and not last.is_finished and began.mm > here_mm
-            keeps_start = keeps_start and ahead_mm.num > 0
-        else:
-            keeps_start = is_another_pass or cut.is_feed
-        if keeps_start:
+        if not has_moved:
+            if is_another_pass or cut.is_feed:
+                axis.travel.cut_start = began
+            return axis.position.whole_steps_in(ahead_mm) > 0
+        # An unfinished pass that is taken up part of the way along keeps its start. But this may
+        # be another job, so a return must not go toward the chuck for a place that has been left.
+        if is_another_pass and not last.is_finished and ahead_mm.num > 0 and began.mm > here_mm:
             axis.travel.cut_start = began
-        return ahead_mm > cut.lead.mm if has_moved else axis.position.whole_steps_in(ahead_mm) > 0
+        return ahead_mm > cut.lead.mm
 
-    def _take_up(self, thread: Thread) -> None:
-        """Makes it what `pass` will cut."""
+    def _choose(self, thread: Thread) -> None:
+        """Makes this the thread that `pass` will cut."""
         self._threads.choose(thread)
         last = self.last
         if not last or last.is_feed or last.toward != thread.toward:

@@ -8,7 +8,7 @@ from passo.native import address_of, ptr32
 from passo.tick import axis, follow
 from passo.tick.scales import FINE, MAX_SURPRISE_COUNTS, MAX_SURPRISE_STEPS
 
-_SETTLING_LAGS = 4  # for a drive that trails its steps to come within 2% of that
+_SETTLING_LAGS = 4  # time constants, for a drive that trails its steps to settle within 2%
 RAMP_SHARE = 0.75  # in a cut, the rest of the acceleration is for the spindle's changes of speed
 
 
@@ -62,8 +62,9 @@ class Follow(Order):
     def gap_steps(self) -> int:
         return self.words[follow.GAP]
 
-    def parted_toward(self) -> int:
-        return self.words[follow.PARTED_TOWARD]
+    def passed_bound(self) -> int:
+        """1 or -1 while the helix has run on past that bound and left the axis there, else 0."""
+        return self.words[follow.PASSED_BOUND]
 
     def can_stop_within(self, steps: int) -> bool:
         return steps >= self.braking.steps_from(abs(self._servo.speed()))

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
 
     Point = tuple[float, float]  # Z and X, in mm
 
-_CHORD_MM = 0.0015  # by which a line may miss its arc
-_RADIUS_DOUBT = 0.001  # as a share, by which the two ends may differ in a large arc
+_CHORD_MM = 0.0015  # the most that a chord may stray from its arc
+_RADIUS_DOUBT = 0.001  # the share by which the radius may differ between a large arc's ends
 _BAD_TARGET = NO_THREAD  # Grbl has one number for both
 
 
@@ -20,7 +20,7 @@ class Arc:
 
     def __init__(self, end: "Point", centre: "Point", way: int, doubt_mm: float) -> None:
         """`way` is 1 for anticlockwise. The radius may change by `doubt_mm`, for rounding."""
-        self._centre, self._end = centre, end
+        self._end = end
         to_end = end[0] - centre[0], end[1] - centre[1]
         self._radius_mm = _length(centre)
         self._growth_mm = _length(to_end) - self._radius_mm

@@ -1,6 +1,5 @@
 """Does what each line of a two-axis program means. Grbl's own commands are as with one axis."""
 
-from passo import errors
 from passo.errors import Refused
 from passo.gcode.interpreter import Interpreter
 from passo.gcode.turning.queue import TurningQueue
@@ -43,7 +42,7 @@ class TurningInterpreter(Interpreter):
         self._state = kept
 
     def _endangers(self, line: str) -> str:
-        """Any line does, as it may have set the units, a mode or an offset."""
+        """Here a program needs every line, as any may set the units, a mode or an offset."""
         return super()._endangers(line) or ("line" if self.queue.in_program else "")
 
     # A program's line.
@@ -99,21 +98,17 @@ class TurningInterpreter(Interpreter):
             self._replies.message("passo does not drive the spindle: start and stop it by hand")
 
     def _take_offsets(self, reading: Reading, after: Offsets) -> "Iterator[None]":
-        """They hold whatever becomes of the line's motion."""
+        """New offsets take effect even if the line's motion is then refused or stopped."""
         before = self._state.offsets
         if (after.tool, after.tools) != (before.tool, before.tools):
             self._gate.require_uncoupled()
-            yield from self._until_at_rest()
+            yield from self.queue.settling()
             remember_tools(self._controller.hardware.files, after)
         yield from self._take_zero(reading.work_zero, reading.touched_off)
         self._state.offsets = after
 
-    def _until_at_rest(self) -> "Iterator[None]":
-        while not (self._gate.cut() or self._gate.at_rest()):
-            yield
-
     def _take_zero(self, zero: "Place", touched_off: str) -> "Iterator[None]":
-        yield from self._until_at_rest()
+        yield from self.queue.settling()
         for axis, units in zip(self._gate.require_lathe().axes, zero):
             setting_up = SettingUp(self._gate, axis.is_slide)
             zero_mm = Ratio(units, PER_MM)
@@ -123,7 +118,7 @@ class TurningInterpreter(Interpreter):
                 setting_up.shift_zero(zero_mm - axis.position.zero.mm)
 
     def _catch_up(self) -> "Iterator[None]":
-        """With whatever the console or the panel has done since the last line."""
+        """Learns of any move or new zero from the console or the panel since the last line."""
         self._ready_axis()
         yield from self.queue.until_ready()
         self._note_machine()
@@ -146,19 +141,7 @@ class TurningInterpreter(Interpreter):
 
     def _jog(self, line: str) -> "Iterator[None]":
         words, queue, cancels = Words(line), self.queue, self._jog_cancels
-        for code in words.codes.values():
-            if code not in ("G20", "G21", "G53", "G90", "G91"):
-                raise Refused(errors.BAD_JOG, f"A jog cannot have {code}: write $J=G91 Z-1 F300")
-        if words.has_any("ST"):
-            words.end()
-        if not words.has_any("XZ"):
-            raise Refused(errors.NO_Z, "A jog needs X or Z: give its end")
-        if "F" not in words.numbers:
-            raise Refused(errors.NO_FEED, "A jog needs F: give its speed")
-        self._ready_axis()
-        if queue.activity() == "Run" or self._gate.is_held():
-            raise Refused(errors.BUSY, "G-code is running or on hold: let it end, or send stop")
-        self._gate.require_uncoupled()
+        self._require_jog(words.codes, words.numbers, "XZ", "ST")  # a Reading refuses the others
         if not queue.is_streaming():
             yield from self._catch_up()
         if cancels == self._jog_cancels:
