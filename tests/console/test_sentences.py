@@ -13,7 +13,7 @@ REPLY_WORDS = re.compile("ok|error", re.IGNORECASE)
 # Not sentences: the replies themselves, released names, and annotations.
 NAMES = re.compile(
     r"^(ok|error:?|errors|_ok|_error)$|error_ppm=|lead_error( \| errors)?|spindle_ok"
-    r"|^(\w+\[)?(Stroke|LookAhead)\]?$"
+    r"|^(\w+\[)?((Cycle)?Stroke|LookAhead)\]?$"
 )
 SOURCES = [
     *sorted((ROOT / "firmware").rglob("*.py")),

@@ -38,8 +38,9 @@ _RESET = 0x18
 _HOLD = 0x21  # !
 _RESUME = 0x7E  # ~
 _QUERY = 0x3F  # ?
-_ROOMY_WORDS = ("set", "apply", "save", "cut", "selftest")  # they need the RAM that G-code takes
+_RAM_HUNGRY_WORDS = ("set", "apply", "save", "cut", "selftest")  # G-code makes room for them
 _QUEUE_LINES = 64  # then the host is made to wait; or, if it cannot be, the rest are refused
+_ANY_MOTION = "z0"  # stands for a line that was lost, since a program cannot go on without it
 _STOP_LINES = 4  # that may join a full queue
 _BYTES_PER_POLL = 64
 _BYTES_PER_DRAIN = 1024  # of a line that cannot make the host wait
@@ -172,7 +173,7 @@ class Console:
         is_held_up = self._running or (grbl and grbl.queue.activity())
         if not self._lines or not (is_held_up or (job and len(self._lines) > 1)):
             return
-        for word in STOP_WORDS if job and job.has_begun else STOP_WORDS[:1]:
+        for word in STOP_WORDS if job and job.has_begun else ("stop",):
             if word in self._lines:
                 self._stop()
                 self._cut_short()
@@ -220,8 +221,7 @@ class Console:
             return line
         if line > 1:
             self._lines.insert(0, line - 1)
-        # Whatever it was, a program cannot go on without it.
-        return Garbled(BUSY, "Too many lines were waiting: wait for each reply", "z0")
+        return Garbled(BUSY, "Too many lines were waiting: wait for each reply", _ANY_MOTION)
 
     def _load_grbl(self) -> None:
         """Not while it has made room for the line that is running."""
@@ -250,7 +250,7 @@ class Console:
                 if grbl:
                     yield from grbl.make_way_for(line)
                     grbl = None
-                    if words[0] in _ROOMY_WORDS:
+                    if words[0] in _RAM_HUNGRY_WORDS:
                         yield from self._loader.drop(self._owner)
                 yield from request.handler(request) or ()
         except Refused as refusal:

@@ -8,7 +8,7 @@ from passo.errors import OUT_OF_RANGE, Refused
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     Point = tuple[float, float]  # Z and X
-    Stroke = tuple[int, float, float]  # one of the kinds, and its end
+    CycleStroke = tuple[int, float, float]  # one of the kinds, and its end
 
 RAPID, FEED, THREAD, DWELL = range(4)  # a dwell is for one turn, to leave a corner round
 MOST_PASSES = 500
@@ -26,7 +26,7 @@ class Cycle:
     def __init__(self, start: "Point") -> None:
         self.start = start
 
-    def strokes(self, number: int, deeper_mm: float) -> "list[Stroke]":
+    def strokes(self, number: int, deeper_mm: float) -> "list[CycleStroke]":
         """Of one pass, counted from 0. They begin at the start, or where the last pass ended."""
         raise NotImplementedError
 
@@ -38,7 +38,7 @@ class Cycle:
         return [("start", z_mm, x_mm)] + strokes
 
     def depth_mm(self, number: int) -> float:
-        """That the pass reaches, from where the metal begins."""
+        """How deep that pass goes, from where the metal begins."""
         raise NotImplementedError
 
     def fields(self) -> str:

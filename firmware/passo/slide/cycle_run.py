@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from passo.lathe.coupling import Coupling
-    from passo.slide.cycle import Stroke
+    from passo.slide.cycle import CycleStroke
 
 _SPEED_CHANGE = 1.02  # the run-out is worked out again when the rpm has risen by this factor
 _TREND_SLOTS = 300
@@ -126,7 +126,7 @@ class CycleRun(jobs.Job):
         self._depth_mm = cycle.depth_mm(number) + deeper_mm
         return self._make(cycle.strokes(number, deeper_mm), number)
 
-    def _make(self, strokes: "list[Stroke]", number: int) -> "Iterator[None]":
+    def _make(self, strokes: "list[CycleStroke]", number: int) -> "Iterator[None]":
         path, cycle = self._slide.path, self._plan.cycle
         feed = path.feed_for(cycle.feed_mm, self._lathe.spindle)
         for kind, *work_mm in strokes:

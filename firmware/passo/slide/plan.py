@@ -18,13 +18,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from passo.slide.cycle import Point, Stroke
+    from passo.slide.cycle import CycleStroke, Point
     from passo.slide.ramps import Ramps
 
-_SPEED_MARGIN = 1.25  # that the run-out allows for
+_SPEED_MARGIN = 1.25  # the run-out allows for a spindle this much faster
+_GIVEN_SPEED_MARGIN = 1.05  # or this much, if the operator has given the top speed
+_ANY_RPM = 1e6
+_NO_TAPER_MM = 1e-6
+_BESIDE_MM = 1  # on the radius: this near to what the cycle has swept, the way is clear
 _SHORT_RUN_OUT_PITCHES = 1.25  # one of up to this is allowed, to suit a faster spindle
 _THERE_MM = 0.02
-_PASS_S = 0.15  # that the board takes between two
+_PASS_S = 0.15  # the board's own time between two passes
 
 
 def tool_point(lathe: Lathe) -> "Point":
@@ -79,7 +83,7 @@ class Plan:
         if isinstance(cycle, ThreadCycle):
             gearing = lathe.gearing_for(cycle.thread.lead, cycle.thread.toward, is_feed=False)
             z_rpm, z_bound = gearing.top_rpm, gearing.bound_by
-            x_mm = cycle.steepness * float(cycle.thread.lead.mm) or 1e-6
+            x_mm = cycle.steepness * float(cycle.thread.lead.mm) or _NO_TAPER_MM
         return min((int(z_rpm), z_bound, False), (int(x.max_speed_mm_min / x_mm), x.bound_by, True))
 
     def require_speed(self, lathe: Lathe, rpm: float) -> None:
@@ -119,7 +123,7 @@ class Plan:
                 parts.append(part)
         return parts
 
-    def way_back(self, lathe: Lathe) -> "list[Stroke]":
+    def way_back(self, lathe: Lathe) -> "list[CycleStroke]":
         """To the start, from wherever the operator has left the tool, if that is plainly safe."""
         zero = lathe.axis.position.zero
         if self._z_zero != (zero, zero.mm) or not lathe.axis.position.trusts(zero):
@@ -136,7 +140,8 @@ class Plan:
         is_further_out = not self.cycle.is_inside and x_mm > start[1]
         if is_further_out and (is_alongside or is_in_the_air):
             return [(RAPID, start[0], x_mm), (RAPID, start[0], start[1])]
-        if is_in_the_air or (is_alongside and self._low[1] - 1 < x_mm < self._high[1] + 1):
+        is_beside = self._low[1] - _BESIDE_MM < x_mm < self._high[1] + _BESIDE_MM
+        if is_in_the_air or (is_alongside and is_beside):
             return [(RAPID, z_mm, start[1]), (RAPID, start[0], start[1])]
         raise Refused(
             errors.OUTSIDE_TRAVEL,
@@ -157,7 +162,7 @@ class Plan:
             thread = cycle.thread
             if not self.has_begun:
                 like = gate.threads.like(thread.lead, thread.toward)
-                lathe.spindle.has_jumped()  # before the origin, so it does not matter
+                lathe.spindle.has_jumped()  # forgets any jump from before the groove is fixed
                 thread.set_groove(like.origin if like and like.origin else lathe.here())
                 thread.shift_mm = like.shift_mm if like and like.origin else thread.shift_mm
             gate.threads.choose(thread)
@@ -166,7 +171,7 @@ class Plan:
         self.has_begun = True
 
     def run_out_for(self, gate: Gate, cycle: ThreadCycle, rpm: float, depth_mm: float) -> float:
-        """That this pass needs. If the cycle's is too short for it, that grows."""
+        """Gives the run-out that this pass needs, and lengthens the cycle's if it is too short."""
         needed_mm = _ramps(gate, cycle, rpm).run_out_mm(depth_mm)
         if needed_mm > cycle.run_out_mm:
             deepest_mm = max(depth_mm, cycle.thread.full_depth_mm)
@@ -180,10 +185,10 @@ class Plan:
     def _fit_thread(self, gate: Gate, cycle: ThreadCycle, rpm: float, is_top_rpm: bool) -> None:
         depth_mm, pitch_mm = cycle.thread.full_depth_mm, float(cycle.thread.pitch.mm)
         cycle.run_out_mm = _ramps(
-            gate, cycle, (1.05 if is_top_rpm else _SPEED_MARGIN) * rpm
+            gate, cycle, (_GIVEN_SPEED_MARGIN if is_top_rpm else _SPEED_MARGIN) * rpm
         ).run_out_mm(depth_mm)
         if not is_top_rpm:
-            for_any_speed_mm = _ramps(gate, cycle, 1e6).run_out_mm(depth_mm)
+            for_any_speed_mm = _ramps(gate, cycle, _ANY_RPM).run_out_mm(depth_mm)
             usual_mm = min(for_any_speed_mm, _SHORT_RUN_OUT_PITCHES * pitch_mm)
             cycle.run_out_mm = max(cycle.run_out_mm, usual_mm)
         self.lead_in_mm = _ramps(gate, cycle, rpm).lead_in_mm()

@@ -8,7 +8,7 @@ from passo.slide.cycle import FEED, MOST_PASSES, NOTHING_MM, RAPID, THREAD, Cycl
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from passo.slide.cycle import Point, Stroke
+    from passo.slide.cycle import CycleStroke, Point
 
 _CHIP_MM2 = 0.045  # for a pitch of up to 1.5 mm, on a small lathe. A coarser thread takes more
 _LEAST_PASSES = 4
@@ -77,7 +77,7 @@ class ThreadCycle(Cycle):
         """The way that a taper takes the cross-slide, or 0."""
         return self._way * self.heading if self.steepness else 0
 
-    def strokes(self, number: int, deeper_mm: float) -> "list[Stroke]":
+    def strokes(self, number: int, deeper_mm: float) -> "list[CycleStroke]":
         (start_mm, clear_mm), end_mm = self.start, self.end_mm
         depth_mm = self.depth_mm(number) + deeper_mm
         before = number - self.passes_at_a_depth

@@ -7,7 +7,7 @@ from passo.slide.cycle import DWELL, FEED, NOTHING_MM, RAPID, Cycle, count_of, f
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from passo.slide.cycle import Point, Stroke
+    from passo.slide.cycle import CycleStroke, Point
 
 _CHORD_MM = 0.001  # the most that a chord may stray from its arc
 _CLEARANCE_MM = 0.1  # short of the metal, where a rapid ends
@@ -47,7 +47,7 @@ class Profile(Cycle):
             return self._full_mm
         return (self._full_mm - self._finish_mm) * (number + 1) / (self._layers or 1)
 
-    def strokes(self, number: int, deeper_mm: float) -> "list[Stroke]":
+    def strokes(self, number: int, deeper_mm: float) -> "list[CycleStroke]":
         from_mm = self.depth_mm(number - 1) if number else 0
         if number >= self._layers:
             points, back_mm = self._shape, 0.0
@@ -74,7 +74,7 @@ class Profile(Cycle):
                 points.append((along + share * (next_along - along), level))
         return points
 
-    def _stroke(self, kind: int, along_mm: float, deep_mm: float) -> "Stroke":
+    def _stroke(self, kind: int, along_mm: float, deep_mm: float) -> "CycleStroke":
         z_mm, x_mm = (deep_mm, along_mm) if self.kind == "face" else (along_mm, deep_mm)
         return kind, self.start[0] + self._z_way * z_mm, self.start[1] + self._x_way * x_mm
 
@@ -146,7 +146,7 @@ class Parting(Cycle):
     def depth_mm(self, number: int) -> float:
         return self._full_mm * (number + 1) / self.passes
 
-    def strokes(self, number: int, deeper_mm: float) -> "list[Stroke]":
+    def strokes(self, number: int, deeper_mm: float) -> "list[CycleStroke]":
         (z_mm, x_mm), way = self.start, 1 if self.is_inside else -1
         to_mm = self.depth_mm(number) + deeper_mm
         depths = [(RAPID, self.depth_mm(number - 1) - _CLEARANCE_MM), (FEED, to_mm)]
