@@ -199,6 +199,28 @@ def test_a_program_holds_resumes_and_is_ended_for_good_by_stop(visit, preset):
         until(lambda: machine.carriage_mm == approx(stopped_mm + 0.1, abs=0.002))
 
 
+def test_a_double_tap_on_run_runs_it_once(screen, operator):
+    operator.open_file("short.nc", b"G21 G91 G0 Z0.5\n")
+    operator.sees("program-name", "ready")
+    operator.button("Run").evaluate("key => [key.click(), key.click()]")
+    operator.sees("program-name", "finished")
+    screen.let_pass(1)
+    assert screen.machine.carriage_mm == approx(0.5, abs=0.002)
+
+
+@pytest.mark.parametrize("preset", ["mini-lathe", "mini-lathe-xz"])
+def test_an_alarm_ends_a_program_that_is_paused(visit, preset):
+    with simulated_screen(preset, pins__estop=10) as screen:
+        operator = visit(screen.url)
+        operator.open_file("pause.nc", b"G21 G91\nM0\nG0 Z5\n")
+        operator.sees("program-name", "ready")
+        operator.press("Run")
+        operator.sees("program-name", "paused")
+        screen.machine.open_circuits.add("estop")
+        operator.sees("program-name", "refused")
+        assert screen.machine.pulses == 0
+
+
 def test_on_a_port_the_work_is_sketched_from_the_readout(visit):
     with screen_on_a_port("mini-lathe-xz") as screen:
         operator = visit(screen.url)

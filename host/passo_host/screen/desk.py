@@ -108,7 +108,7 @@ class Desk:
             case {"do": "let go"}:
                 self._let_go()
             case {"do": "run"}:
-                self._order(self._program.run, deadline_s)
+                self._order(partial(self._program.run, runs_seen=self._program.runs), deadline_s)
             case {"do": "hold"}:
                 board.send_at_once(b"!")
             case {"do": "resume"}:

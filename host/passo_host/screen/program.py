@@ -28,6 +28,7 @@ class OpenProgram:
     def __init__(self, journal: Journal, is_simulated: bool) -> None:
         self.told: dict[str, Any] = {}
         self.path: Path = []
+        self.runs = 0
         self._journal, self._is_simulated = journal, is_simulated
         self._file: ProgramFile | None = None
         self._resumed = threading.Event()
@@ -45,10 +46,11 @@ class OpenProgram:
         with self._ending_in("ready"):
             self._check(link, file)
 
-    def run(self, link: StoppableLink) -> None:
+    def run(self, link: StoppableLink, runs_seen: int) -> None:
         """It is checked again, as the tool or its zero may have moved."""
-        if not self._file:
+        if not self._file or runs_seen != self.runs:  # the second half of a double tap
             return
+        self.runs += 1
         with self._ending_in("finished"):
             program, state = self._check(link, self._file)
             self._tell(state="running")
@@ -89,7 +91,8 @@ class OpenProgram:
     def _await_operator(self, link: StoppableLink, prompt: str) -> None:
         self._resumed.clear()
         self._tell(state="paused", note=prompt)
-        while not self._resumed.wait(READOUT_PERIOD_S / 4):
+        # After an alarm the board refuses the next line, which ends the run.
+        while not (self._resumed.wait(READOUT_PERIOD_S / 4) or self._journal.alarm):
             link.keep_readout_alive()
         self._tell(state="running", note="")
 
