@@ -100,8 +100,8 @@ def test_a_program_ends_where_the_model_says(program, backlash_mm):
         is_inch = "G20" in modes or ("G20" in model.modes and "G21" not in modes)
         z = Fraction(size, 2000 if is_inch else 100)
         words = [action.format(pitch=0.02 if is_inch else 0.5), *modes]
-        if action.startswith("$J="):
-            lathe.do("G4 P0")
+        # A jog must wait for the moves. And only a refusal within a program locks.
+        lathe.do("G4 P0" if action.startswith("$J=") else "G17")
         line = " ".join(words if action == "M2" else [*words, f"Z{float(z):f}"])
         final = lathe.send(line)[-1]
         assert final == model.run(modes, action, z), line

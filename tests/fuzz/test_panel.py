@@ -13,6 +13,7 @@ presses = keys | keys.map("set {}".format)
 views = st.sampled_from(["", "set set", "set less", "set less set set", "set less set less"])
 clicks = st.integers(-9, 9)
 lines = st.sampled_from([b"G0 Z0.5\n", b"move -1\n", b"feed 12.345\n", b"thread 0.3mod\n", b"!"])
+_FLASH_WRITE_S = 0.5
 
 
 class QuickLathe(PanelLathe):
@@ -33,7 +34,8 @@ def test_it_can_always_be_read_and_its_stop_key_always_works(turning, view, doin
             lathe.machine.handwheel_edges += doing
         else:
             lathe.wire.to_board.extend(doing)
-    lathe.press("stop")
+    writes_flash = any(isinstance(doing, bytes) and b"thread" in doing for doing in doings)
+    lathe.press("stop", _FLASH_WRITE_S if writes_flash else None)  # no key is read during one
     assert_well_formed(lathe.type(b"", 0.08))
     pulses = lathe.machine.pulses
     lathe.type(b"~", 0.05)

@@ -230,8 +230,11 @@ class CarelessOperator(RuleBasedStateMachine):
 
     def watch_carriage(self):
         for mark in self.machine.marks or ():
-            moved_mm, self.last_mm = mark.carriage_mm - self.last_mm, mark.carriage_mm
-            if mark.at_s > self.excused_until_s and abs(moved_mm) > 1e-6:  # else it turned back
+            moved_mm = mark.carriage_mm - self.last_mm
+            if abs(moved_mm) < 1.5 * self.machine.carriage.mm_per_step:
+                continue  # a mark is half a step behind, so turning back in the slack moves it
+            self.last_mm = mark.carriage_mm
+            if mark.at_s > self.excused_until_s:
                 self.judge_step(1 if moved_mm > 0 else -1, mark.carriage_mm)
         if self.machine.marks:
             self.machine.marks.clear()

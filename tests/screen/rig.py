@@ -1,6 +1,7 @@
 """The screen, served in this process so that a test can see the machine, and someone to work it."""
 
 import asyncio
+import re
 import threading
 import time
 from contextlib import contextmanager, suppress
@@ -93,7 +94,9 @@ class Operator:
         page.wait_for_selector("body:not(.stale)")
 
     def button(self, name):
-        return self.page.get_by_role("button", name=name, exact=True)
+        return self.page.get_by_role(
+            "button", name=re.compile(f"^{re.escape(name)}( ?sends .*)?$")
+        )
 
     def press(self, *names):
         for name in names:

@@ -258,7 +258,7 @@ def test_and_while_the_board_is_silent_or_gone_until_it_is_back(visit):
         outlet._client.shutdown(socket.SHUT_RDWR)
         operator.sees("stale", "broke: check the cable")
         outlet.write = speak
-        operator.page.wait_for_selector("body:not(.stale)")
+        operator.sees("alarm", "may have restarted")
         operator.jog_key("z +").click()
         operator.sees("z", "0.100")
 

@@ -94,6 +94,8 @@ def test_a_thread_by_hand_on_one_axis(visit):
         operator.press("Return")
         operator.sees("advice", "Next, pass 1: feed in 0.200 mm")
         operator.sees("z", "3.000")
+        operator.press("New thread")
+        operator.sees("message", "another groove")
         operator.spin(600)
         machine.marks = marks
         operator.press("Pass")
@@ -108,7 +110,7 @@ def test_a_thread_by_hand_on_one_axis(visit):
         operator.sees("z", "3.000")
         operator.enter("Feed in a turn", "0.5")
         operator.press("Feed")
-        operator.sees("limit", "for a feed of 0.5 mm")
+        operator.sees("limit", "for feed 0.5 mm")
         operator.sees("z", "-4.000")
 
 
@@ -158,7 +160,8 @@ def test_a_part_from_g_code(screen, operator):
     operator.press("Run")
     for tool in (1, 2):
         operator.sees("program-note", f"Put in tool {tool}")
-        operator.page.locator("#resume").click()
+        operator.press("Resume")
+        operator.sees("program-name", "running")
     operator.sees("program-name", "finished")
     assert gauge.diameters(-11.4, -10.4) == approx(7.9, abs=0.005)
     gauge.assert_one_groove(-7.5, -2.5, -1.25)
@@ -168,10 +171,63 @@ def test_a_part_from_g_code(screen, operator):
 def test_a_faulty_program_is_listed_and_moves_nothing(screen, operator):
     operator.open_file("bad.nc", b"G21 G7\nG0 Z5\nG41 D1\nG1 X2\n")
     operator.sees("program-note", "bad.nc:3: G41 D1")
+    assert operator.button("Run").is_disabled() and screen.machine.pulses == 0
+
+
+def test_on_one_axis_a_file_is_checked_and_each_pause_is_shown_and_takes_its_own_tap(visit):
+    with simulated_screen("mini-lathe") as screen:
+        operator = visit(screen.url)
+        operator.open_file("bad.nc", b"G1 Z-3 F300\nG41\n")
+        operator.sees("program-note", "bad.nc:2: ")
+        operator.open_file("good.nc", b"G21\n\nM0 (withdraw the tool)\nM0 (feed in)\nG0 Z9\n")
+        operator.sees("program-name", "good.nc: ready")
+        operator.press("Run")
+        operator.sees("program-note", "withdraw the tool")
+        operator.button("Resume").evaluate("k => [k.click(), setTimeout(() => k.click(), 300)]")
+        screen.let_pass(1)
+        operator.sees("program-note", "feed in")
+        assert screen.machine.pulses == 0
+
+
+def test_a_restart_of_the_board_is_told_until_it_has_been_seen(screen, operator):
+    operator.open_file("short.nc", b"G21 G0 Z9\n")
+    operator.sees("program-name", "ready")
+    assert not operator.page.locator("#alarm").is_visible()
+    operator.send("sim power-cycle")
+    operator.sees("alarm", "The board has restarted")
+    operator.tab("Program")
     operator.press("Run")
-    screen.let_pass(1)
-    operator.sees("program-name", "refused")
+    operator.sees("message", "Touch off again")
     assert screen.machine.pulses == 0
+    operator.press("I will check them")
+    operator.page.wait_for_selector("#alarm", state="hidden")
+
+
+def test_go_and_again_need_their_plan_in_view_and_another_page_finds_it(visit, screen, operator):
+    operator.spin(800)
+    operator.tab("Cycles")
+    operator.enter("To Z", "-6")
+    operator.enter("Deeper by", "0.3")
+    operator.press("Plan")
+    operator.sees("message", "The tool pulls out in the last")
+    assert operator.field("Deeper by").input_value() == ""
+    operator.press("GO")
+    operator.sees("state", "Pass 2")
+    operator.press("STOP")
+    operator.sees("state", "At rest")
+    assert operator.button("GO").is_enabled() and operator.button("Again").is_enabled()
+    operator.enter("To Z", "-4")
+    assert operator.button("GO").is_disabled() and operator.button("Again").is_disabled()
+
+    other = visit(screen.url)
+    other.press("Take control")
+    other.tab("Cycles")
+    assert other.field("To Z").input_value() == "-6" and other.button("GO").is_enabled()
+
+
+def test_the_log_has_the_boards_data_too(operator):
+    operator.send("get screw.lead")
+    operator.sees("journal", "[SETTING:screw.lead=")
 
 
 @pytest.mark.parametrize("preset", ["mini-lathe", "mini-lathe-xz"])
@@ -186,7 +242,7 @@ def test_a_program_holds_resumes_and_is_ended_for_good_by_stop(visit, preset):
         operator.sees("state", "On hold")
         screen.let_pass(0.2)
         held_mm = machine.carriage_mm
-        operator.page.locator("#resume").click()
+        operator.press("Resume")
         until(lambda: machine.carriage_mm > held_mm + 0.6)
         operator.press("STOP")
         operator.sees("program-name", "stopped")
@@ -217,7 +273,7 @@ def test_an_alarm_ends_a_program_that_is_paused(visit, preset):
         operator.press("Run")
         operator.sees("program-name", "paused")
         screen.machine.open_circuits.add("estop")
-        operator.sees("program-name", "refused")
+        operator.sees("program-name", "broken off")
         assert screen.machine.pulses == 0
 
 

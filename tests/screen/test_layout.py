@@ -67,7 +67,7 @@ def test_it_can_be_worked_from_a_keyboard_alone(screen, operator):
     keys, machine = operator.page.keyboard, screen.machine
 
     def tab_to(name):
-        named = "(e => (e.labels?.[0] ?? e).textContent)(document.activeElement)"
+        named = "(e => (e.labels?.[0] ?? e).firstChild?.textContent)(document.activeElement)"
         for _ in range(60):
             keys.press("Tab")
             if operator.page.evaluate(named) == name:

@@ -73,7 +73,8 @@ class CarelessOperator(RuleBasedStateMachine):
 
     @rule(seconds=st.sampled_from([0.08, 1]))
     def press_pass(self, seconds):
-        if self.shop.machine.panel.text().startswith(("Cut", "PAU", "End")):  # else a plain pass
+        text = self.shop.machine.panel.text()
+        if text.startswith(("Cut", "PAU", "End")) and "trIP" not in text:  # else a plain pass
             self.is_asked |= seconds == 1
             self.press("pass", seconds)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,6 +37,11 @@ class ProgramFile:
         """With the file's `data`, the `path` is only its name."""
         self.path = path
         self._text = decoded(_read(path) if data is None else data)
+
+    def as_written(self, number: int) -> str:
+        """That line, with its comments."""
+        lines = (line for piece in _PIECE.finditer(self._text) for line in _whole_lines(piece[0]))
+        return next(islice(lines, number - 1, None), "")
 
     def __iter__(self) -> Iterator[Line]:
         name, first = str(self.path), 1
@@ -106,6 +112,11 @@ def flow_code(text: str) -> str | None:
         return Block(text).codes.get("flow") if "M" in text.upper() else None
     except Refused:
         return None
+
+
+def _whole_lines(text: str) -> list[str]:
+    lines = lines_of(text)
+    return lines if lines[-1] else lines[:-1]
 
 
 def _read(path: Path) -> bytes:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from passo.errors import Refused
 from passo_host.errors import Failure
 from passo_host.link.ports import open_port
-from passo_host.protocol import fields, sentences
-from passo_host.screen.journal import NEWS, REFUSAL
+from passo_host.protocol import fields, is_final, sentences
+from passo_host.screen.journal import DATA, NEWS, REFUSAL
 from passo_host.screen.link import READOUT_PERIOD_S, StoppableLink, Stopped
 from passo_host.screen.readings import Path, Plan, Readings
 
@@ -20,6 +20,9 @@ Task = Callable[[StoppableLink], None]
 _SURVEY_PERIOD_S = 1
 _RECONNECT_S = 1
 _DRAWN_PASSES = 16
+_MAY_HAVE_RESTARTED = (
+    "The link was lost, and the board may have restarted. Check the zeros and stops"
+)
 
 
 class _Order(NamedTuple):
@@ -38,6 +41,7 @@ class Board:
         self._closing = threading.Event()
         self._surveyed_s = 0.0
         self._link = self._connect()
+        self.readings.notice = ""  # a board that has only just been plugged in has lost nothing
         self._thread = threading.Thread(target=self._work)
         self._thread.start()
 
@@ -66,10 +70,12 @@ class Board:
     def send(self, link: StoppableLink, line: bytes, typed: str) -> None:
         """A task: one of the operator's lines."""
         replies = list(link.exchange(line))
+        for reply in replies:
+            if not (is_final(reply) or reply.startswith(("[MSG:", "ALARM:"))):
+                self.readings.journal.add(DATA, reply)
         if told := [reply for reply in replies if reply.startswith("[PLAN:")]:
             self.readings.plan = None  # lest a stop leave the last plan's picture for this one
-            passes = int(fields(told, "PLAN")["passes"])
-            self.readings.plan = Plan(typed, told[0], _passes_to_draw(link, passes))
+            self.readings.plan = _drawn_plan(link, typed, told[0])
         self._surveyed_s = 0
 
     def _work(self) -> None:
@@ -122,7 +128,7 @@ class Board:
             self.readings.plan = None
         elif any(status[key] != told.get(key) for key in ("cycle", "passes")):
             reply = f"[PLAN:cycle={status['cycle']} passes={status['passes']}]"
-            self.readings.plan = Plan("", reply, _passes_to_draw(link, int(status["passes"])))
+            self.readings.plan = _drawn_plan(link, "", reply)
 
     def _connect(self) -> StoppableLink:
         link = StoppableLink(open_port(self._port, self._timeout_s), self._timeout_s, self._hear)
@@ -149,6 +155,7 @@ class Board:
                 self._drop_orders()
                 self.order(StoppableLink.recover)
                 self.readings.link_fault = ""
+                self.readings.notice = self.readings.notice or _MAY_HAVE_RESTARTED
                 return
 
     def _drop_orders(self) -> None:
@@ -163,11 +170,11 @@ class Board:
             self.on_readout()
 
 
-def _passes_to_draw(link: StoppableLink, passes: int) -> list[Path]:
-    """Of very many, a few at even steps, with the first and the last."""
-    steps = range(_DRAWN_PASSES)
+def _drawn_plan(link: StoppableLink, order: str, reply: str) -> Plan:
+    """Of very many passes it has a few at even steps, with the first and the last."""
+    passes, steps = int(fields([reply], "PLAN")["passes"]), range(_DRAWN_PASSES)
     numbers = sorted({1 + round(step * (passes - 1) / steps[-1]) for step in steps})
-    return [_strokes(link, number) for number in numbers]
+    return Plan(order, reply, [_strokes(link, number) for number in numbers], time.monotonic())
 
 
 def _strokes(link: StoppableLink, number: int) -> Path:

@@ -70,7 +70,7 @@ class Desk:
         page.is_inch = message.get("units") == "inch"
         match message:
             case {"do": "stop"}:
-                self._board.stop()
+                self._stop()
             case {"do": "take control"}:
                 self._hand_to(page)
             case {"do": "show"}:
@@ -93,27 +93,33 @@ class Desk:
             case {"do": "send", "line": str(typed)}:
                 line = _for_board(typed, page)
                 if is_stop(line):
-                    board.stop()
+                    self._stop()
                 else:
+                    self._journal.add(SENT, line.decode())
                     order = f"{message.get('units')} {typed}"
                     self._order(partial(board.send, line=line, typed=order), deadline_s)
-                self._journal.add(SENT, line.decode())
             case {"do": "press", "line": str(typed)}:
                 line = _for_board(typed, page)
-                self._order(partial(self._key.press, line=line), seen_s + 2 * _KEY_LIFE_S)
                 self._journal.add(SENT, line.decode())
+                self._order(partial(self._key.press, line=line), seen_s + 2 * _KEY_LIFE_S)
             case {"do": "renew"}:
                 self._key.news += 1
                 board.order(partial(self._key.renew, news=self._key.news), seen_s + _KEY_LIFE_S)
             case {"do": "let go"}:
                 self._let_go()
+            case {"do": "noted"}:
+                board.readings.notice = ""
             case {"do": "run"}:
+                if board.readings.notice:
+                    raise Refused(BUSY, board.readings.notice)
                 self._order(partial(self._program.run, runs_seen=self._program.runs), deadline_s)
             case {"do": "hold"}:
+                self._journal.add(SENT, "!")
                 board.send_at_once(b"!")
             case {"do": "resume"}:
                 if time.monotonic() > deadline_s:
                     raise Refused(BUSY, _TOO_LATE)
+                self._journal.add(SENT, "~")
                 if not self._program.resume():
                     board.send_at_once(b"~")
             case {"do": "bar", "sizes": [str(), str(), str()] as sizes}:
@@ -121,6 +127,10 @@ class Desk:
                 self._order(lambda link: self._work.put_in(bar), deadline_s)
             case _:
                 raise ValueError(message)
+
+    def _stop(self) -> None:
+        self._journal.add(SENT, "stop")
+        self._board.stop()
 
     def _order(self, task: Task, deadline_s: float) -> None:
         if self._program.is_busy():

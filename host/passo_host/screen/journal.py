@@ -1,4 +1,4 @@
-"""The board's sentences, each marked as news, a refusal or an alarm."""
+"""The board's sentences, each marked as news, a refusal or an alarm, with what was sent."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from passo_host.protocol import sentences
 
-SENT, NEWS, REFUSAL, ALARM = "sent", "news", "refusal", "alarm"
-_KEPT_ENTRIES = 60
+SENT, DATA, NEWS, REFUSAL, ALARM = "sent", "data", "news", "refusal", "alarm"
+_KEPT_ENTRIES = 200
 
 
 class Entry(NamedTuple):

@@ -27,6 +27,7 @@ class StoppableLink(SerialLink):
         self._lock = threading.Lock()
         self._is_stopped = False
         self._unanswered = 0
+        self._is_resetting = False  # so the board's greeting is not a restart
         self._heard_early: deque[str] = deque()
         self._read_out_s = time.monotonic()
         self.watch(timeout_s, hear)
@@ -53,6 +54,7 @@ class StoppableLink(SerialLink):
             if self._is_stopped:
                 raise Stopped
             self._unanswered += data.count(b"\n")
+            self._is_resetting |= b"\x18" in data
             super().write(data)
 
     def listen(self) -> str:
@@ -78,8 +80,9 @@ class StoppableLink(SerialLink):
                 self._unanswered = 0
             elif is_final(reply):
                 self._unanswered = max(self._unanswered - 1, 0)
-        if reply:
+        if reply and not self._is_resetting:
             self._hear(reply)
+        self._is_resetting &= not is_final(reply)
         return reply
 
     def _is_readout_due(self) -> bool:

@@ -6,12 +6,14 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
+from passo.errors import Refused
+from passo.gcode.block import Block
 from passo.gcode.turning.state import PER_MM, State
-from passo_host.errors import Failure
+from passo_host.errors import BadInput, Failure
 from passo_host.operate.bar_guess import is_cut, readings
 from passo_host.operate.gcode import Job
 from passo_host.operate.program_check import Check
-from passo_host.operate.program_file import Line, Program, ProgramFile, read_program
+from passo_host.operate.program_file import Line, Program, ProgramFile, is_gcode, read_program
 from passo_host.operate.program_start import find_start, has_slide
 from passo_host.operate.simulated_spindle import SimulatedSpindle
 from passo_host.operate.streaming import Streamer
@@ -20,6 +22,7 @@ from passo_host.screen.link import READOUT_PERIOD_S, StoppableLink, Stopped
 from passo_host.screen.readings import Path
 
 _DRAWN_STROKES = 5000
+_SHOWN_CHARS = 300
 
 
 class OpenProgram:
@@ -59,7 +62,7 @@ class OpenProgram:
 
     def _check(self, link: StoppableLink, file: ProgramFile) -> tuple[Program, State | None]:
         """With a cross-slide, it also gives the state that the program will begin in."""
-        self._tell(state="checking", note="", sent=0, line="")
+        self._tell(state="checking", note="", sent=0, line=0)
         with self._journal.without(NEWS, REFUSAL):
             start = find_start(link) if has_slide(link) else None
         if start:
@@ -70,6 +73,9 @@ class OpenProgram:
             self.path = list(islice(_path_of(link, program, start.state), _DRAWN_STROKES))
         else:
             program = read_program(file, meanwhile=link.keep_readout_alive)
+            for line in program:
+                link.keep_readout_alive()
+                _require_readable(line)
         self._tell(lines=len(program))
         return program, start.state if start else None
 
@@ -85,12 +91,15 @@ class OpenProgram:
 
     def _shown(self, lines: Iterable[Line]) -> Iterator[Line]:
         for line in lines:
-            self._tell(line=f"{line.where.rpartition(':')[2]}: {line.text}")
+            self._tell(line=int(line.where.rpartition(":")[2]))
             yield line
 
     def _await_operator(self, link: StoppableLink, prompt: str) -> None:
         self._resumed.clear()
-        self._tell(state="paused", note=prompt)
+        assert self._file
+        # As it was written, since its comment may say what the operator is to do.
+        written = self._file.as_written(self.told["line"])[:_SHOWN_CHARS]
+        self._tell(state="paused", note=f"{prompt}\n{written}\nPress Resume to go on.")
         # After an alarm the board refuses the next line, which ends the run.
         while not (self._resumed.wait(READOUT_PERIOD_S / 4) or self._journal.alarm):
             link.keep_readout_alive()
@@ -104,12 +113,23 @@ class OpenProgram:
             self._tell(state="stopped", note="Run begins again from the first line")
             raise
         except Failure as failure:
-            self._tell(state="refused", note=str(failure))
+            self._tell(
+                state="faulty" if isinstance(failure, BadInput) else "failed", note=str(failure)
+            )
         else:
             self._tell(state=state)
 
     def _tell(self, **changes: Any) -> None:
         self.told = self.told | changes
+
+
+def _require_readable(line: Line) -> None:
+    """To a board with one axis. Where the line goes, and how fast, is judged only as it runs."""
+    try:
+        if is_gcode(line.text):
+            Block(line.text)
+    except Refused as refusal:
+        raise BadInput(f"{line.where}: {refusal}") from None
 
 
 def _with_spindle(program: Program, state: State, streamer: Streamer) -> Iterator[Line]:

@@ -2,16 +2,19 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from passo.mechanics.figures import SPEED_LIMITS
 from passo_host.operate.inch_replies import in_inches, sentence_in_inches
 from passo_host.protocol import fields, report_fields
-from passo_host.screen.journal import SENT, Journal
+from passo_host.screen.journal import DATA, SENT, Journal
 
 Path = list[tuple[str, float, float]]  # strokes: the kind, and the end's Z and diameter in mm
 
 _LIMIT_NAMES = dict(SPEED_LIMITS) | {"encoder": "The encoder's counting limit"}
+_RESTARTED = "The board has restarted, so its zeros and stops are gone. Touch off again"
+_PITCHES = ("pitch", "lead")
 _CUT_TAGS = ("[THREAD:", "[FEED:", "[PASS:", "[NEXT:")
 # What `?` leaves out of `status`, and what is soon wrong.
 _SOON_WRONG = ("spindle_deg", "spindle_turns", "synced", "at_stop", "lag_mm")
@@ -22,6 +25,7 @@ class Plan(NamedTuple):
     order: str  # the line that made it, as the page sent it. Nothing if the panel made it
     reply: str
     passes: list[Path]
+    made_s: float
 
 
 class Readings:
@@ -30,6 +34,7 @@ class Readings:
         self.status: dict[str, str] = {}
         self.read_at_s = -math.inf
         self.link_fault = ""
+        self.notice = ""  # it stays until the operator has seen it
         self.units = "mm"  # the board's own setting
         self.spindle_limit = self.last_cut = ""  # replies
         self.stops: dict[str, dict[str, str]] = {}  # by the axis's letter
@@ -41,6 +46,8 @@ class Readings:
             self._read_out(fields([reply], "STATUS"))
         elif report := report_fields(reply):
             self._read_out(self._status_after(report))
+        elif reply.startswith("Grbl "):
+            self.notice, self.last_cut = _RESTARTED, ""
         elif reply.startswith(_CUT_TAGS):
             self.last_cut = reply
         elif stops := fields([reply], "STOPS"):
@@ -50,20 +57,21 @@ class Readings:
         """Figures stay in mm. Sentences and pitches are put into the page's units."""
         status, plan, limit = self.status, self.plan, _fields(self.spindle_limit, is_inch)
         worded = sentence_in_inches if is_inch else str
+        wording: dict[str, Callable[[str], str]] = {SENT: str, DATA: in_inches if is_inch else str}
         is_locked = status.get("state") in ("alarm", "unconfigured")
         return {
             "status": status,
             "age_s": min(time.monotonic() - self.read_at_s, 60),
             "link_fault": self.link_fault,
+            "notice": self.notice,
             "board_units": self.units,
             "alarm": worded(self.journal.alarm or "The axis is locked") if is_locked else "",
             "limit": limit and limit | {"name": _LIMIT_NAMES.get(limit["bound_by"], "A limit")},
             "cut": _fields(self.last_cut, is_inch),
             "stops": self.stops,
-            "plan": plan
-            and {"order": plan.order, "passes": plan.passes, "told": _fields(plan.reply, is_inch)},
+            "plan": plan and plan._asdict() | {"told": _fields(plan.reply, is_inch)},
             "journal": [
-                (number, kind, text if kind == SENT else worded(text))
+                (number, kind, wording.get(kind, worded)(text))
                 for number, kind, text in self.journal.entries
             ],
         }
@@ -86,4 +94,6 @@ class Readings:
 def _fields(reply: str, is_inch: bool) -> dict[str, str]:
     tag = reply[1:].partition(":")[0]
     told = fields([reply, in_inches(reply)] if is_inch else [reply], tag)
-    return told and told | {"tag": tag}
+    # A metric thread is known by its pitch in mm, whatever the units.
+    metric = {k: v for k, v in fields([reply], tag).items() if k in _PITCHES and "in" in told[k]}
+    return told and told | metric | {"tag": tag}

@@ -1,9 +1,9 @@
 // A short form for each cycle. A field that is left blank is left to the board.
 
-import { lineFrom, send } from "./fields.js";
+import { lineFrom, send, setField } from "./fields.js";
 import { lathe, onChange, units } from "./lathe.js";
 import { length, spaced } from "./lengths.js";
-import { say } from "./messages.js";
+import { say, sayUnlessHeld } from "./messages.js";
 import { byId, choice, element, recall, remember, setText } from "./page.js";
 
 // The word that goes before the figure, the field's name, and what else the input has.
@@ -63,6 +63,7 @@ const formOf = (kind) =>
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
 let chosen = Object.hasOwn(CYCLES, recall("cycle")) ? recall("cycle") : "thread";
+let notedPlanS;
 
 function field(kind, [word, name, { required = false, isSwitch, ...data } = {}]) {
   const input = element("input", { id: idOf(kind, word), required });
@@ -79,11 +80,34 @@ export function sayWhereToStart() {
   say(`Begin with the tool ${CYCLES[chosen].start}. Then press Plan.`);
 }
 
-/** Whether GO would cut what the form says. One that has been begun can always be taken up. */
-function isPlanCurrent() {
-  const isAsPlanned = lathe.plan?.order === `${units()} ${lineFrom(formOf(chosen))}`;
-  const { passes_made, passes } = lathe.status;
-  return isAsPlanned || (passes_made > 0 && passes_made !== passes);
+/** GO and Again act on the board's plan, so they wait until the form says just that. */
+const isPlanCurrent = () => lathe.plan?.order === `${units()} ${lineFrom(formOf(chosen))}`;
+
+/** For a page that was not there when the plan was made. */
+function fillFormFrom(order) {
+  const [itsUnits, , kind, ...words] = order.split(" ");
+  if (itsUnits !== units() || !Object.hasOwn(CYCLES, kind)) return;
+  const given = { "": [] };
+  let keyword = "";
+  for (const word of words) {
+    if (byId(idOf(kind, word))) given[(keyword = word)] = [];
+    else given[keyword].push(word);
+  }
+  byId("cycle-kinds").querySelector(`#kind-${kind}`).checked = true;
+  chosen = kind;
+  for (const [word] of CYCLES[kind].fields) {
+    const input = byId(idOf(kind, word));
+    if (input.type === "checkbox") input.checked = word in given;
+    else setField(input, given[word]?.join(" ") ?? "");
+  }
+}
+
+function noteNewPlan({ order, told }) {
+  if (!isPlanCurrent()) fillFormFrom(order);
+  byId("deeper").value = "";
+  if (!told.run_out_mm) return;
+  const [leadIn, runOut] = [told.lead_in_mm, told.run_out_mm].map(length);
+  sayUnlessHeld(`The pitch is true after ${leadIn}. The tool pulls out in the last ${runOut}.`);
 }
 
 export function plannedPasses() {
@@ -102,11 +126,12 @@ function planInWords() {
 function show() {
   const { state, passes_made, passes } = lathe.status;
   for (const kind in CYCLES) byId(`${kind}-form`).hidden = kind !== chosen;
-  setText("plan-told", plannedPasses().length ? planInWords() : "");
+  const otherwise = lathe.plan ? "This is not the form that was planned: press Plan" : "";
+  setText("plan-told", plannedPasses().length ? planInWords() : otherwise);
   byId("plan").disabled = state === "cycle";
   byId("go").disabled = state === "cycle" || passes_made === passes || !isPlanCurrent();
   byId("pause").disabled = state !== "cycle";
-  byId("again").disabled = state === "cycle" || !(passes_made > 0);
+  byId("again").disabled = state === "cycle" || !(passes_made > 0) || !isPlanCurrent();
 }
 
 for (const [kind, { fields }] of Object.entries(CYCLES)) {
@@ -115,7 +140,7 @@ for (const [kind, { fields }] of Object.entries(CYCLES)) {
     sayWhereToStart();
     show();
   });
-  key.control.checked = kind === chosen;
+  Object.assign(key.control, { id: `kind-${kind}`, checked: kind === chosen });
   byId("cycle-kinds").append(key);
   const inputs = fields.map((each) => field(kind, each));
   byId("cycle-forms").append(element("div", { id: `${kind}-form` }, ...inputs));
@@ -123,4 +148,8 @@ for (const [kind, { fields }] of Object.entries(CYCLES)) {
 
 byId("plan").onclick = () => send(formOf(chosen));
 byId("cycles").oninput = show;
-onChange(show);
+onChange(() => {
+  if (lathe.plan && lathe.plan.made_s !== notedPlanS) noteNewPlan(lathe.plan);
+  notedPlanS = lathe.plan?.made_s;
+  show();
+});

@@ -4,7 +4,7 @@ import { lathe, onChange, order, units } from "./lathe.js";
 import { say } from "./messages.js";
 import { all, byId, recall, remember } from "./page.js";
 
-const KEPT = "input[id]:not([type=file], [type=checkbox], [data-of-board])";
+const KEPT = "input[id]:not([type=file], [type=checkbox], [data-not-kept])";
 
 let filledIn;
 
@@ -54,5 +54,5 @@ onChange(() => {
     const example = lathe.is_simulated && input.dataset[units()];
     input.value = recall(`${units()} ${input.id}`) ?? (example || "");
   }
-  byId("line").value = "";
+  byId("line").value = byId("deeper").value = "";
 });

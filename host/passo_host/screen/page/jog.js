@@ -6,9 +6,10 @@ import { all, byId, element } from "./page.js";
 const RENEW_MS = 50;
 const STEPS = { mm: ["0.01", "0.1", "1"], inch: ["0.001", "0.01", "0.1"] };
 const SPEEDS = { mm: ["60", "600"], inch: ["2.5", "25"] }; // in a minute
+const USUAL_MODE = 1;
 const SPEED_NAMES = ["Hold: slow", "Hold: fast"];
 
-let mode = 1; // among the steps, and then the speeds
+let mode; // among the steps, and then the speeds
 let held;
 let shownUnits;
 
@@ -62,6 +63,7 @@ window.addEventListener("blur", letGo);
 onChange(() => {
   if (shownUnits === units()) return;
   shownUnits = units();
+  mode = USUAL_MODE; // the same key would now go further
   const names = [...STEPS[units()], ...SPEED_NAMES];
   const keys = names.map((name, at) => {
     const choose = () => {

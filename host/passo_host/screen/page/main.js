@@ -9,6 +9,8 @@ import { all, byId, guardAgainstDoubleTap, recall, remember, setText } from "./p
 import "./readout.js";
 import "./setting_up.js";
 
+const SECOND_TAP_MS = 600;
+
 const tabs = all("[role=tab]");
 const panelOf = (tab) => byId(tab.getAttribute("aria-controls"));
 
@@ -35,6 +37,19 @@ document.addEventListener("keydown", (event) => {
   else if (event.key === "Enter" && event.target === byId("line")) byId("send-line").click();
 });
 
+// A gloved finger often lands twice. Only the jog keys may be meant that way.
+let lastTap = {};
+byId("panels").addEventListener(
+  "click",
+  (event) => {
+    const key = event.target.closest(".go, .moves");
+    const isSecond = key && key === lastTap.key && event.timeStamp - lastTap.atMs < SECOND_TAP_MS;
+    if (isSecond) event.stopPropagation();
+    lastTap = { key, atMs: event.timeStamp };
+  },
+  { capture: true },
+);
+
 for (const tab of tabs) {
   tab.onclick = () => {
     openTab(tab);
@@ -43,6 +58,7 @@ for (const tab of tabs) {
 }
 openTab(tabs.find((tab) => panelOf(tab).id === recall("tab")) ?? tabs[0]);
 
+byId("noted").onclick = () => order("noted");
 byId("take-control").onclick = () => order("take control");
 byId("units").onclick = () => {
   closeKeypad();

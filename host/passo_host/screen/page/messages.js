@@ -15,12 +15,16 @@ export function say(text, kind = "hint") {
   heldUntilMs = ["refusal", "warning"].includes(kind) ? performance.now() + NEWS_WAITS_MS : 0;
 }
 
+export function sayUnlessHeld(text, kind = "news") {
+  if (performance.now() > heldUntilMs) say(text, kind);
+}
+
 function announce([, kind, text]) {
   const isWarning = text.startsWith("Warning");
   if (kind === "alarm") say(""); // it has a box of its own
   else if (kind === "sent") say(`> ${text}`, kind);
   else if (kind === "refusal" || isWarning) say(text, isWarning ? "warning" : kind);
-  else if (performance.now() > heldUntilMs) say(text, kind);
+  else if (kind === "news") sayUnlessHeld(text);
 }
 
 onChange(() => {

@@ -11,7 +11,8 @@ const STATES = {
   paused: "paused",
   finished: "finished",
   stopped: "stopped",
-  refused: "refused",
+  faulty: "cannot be run",
+  failed: "broken off",
 };
 
 async function upload() {
@@ -38,12 +39,12 @@ onChange(() => {
   const isBusy = isInProgram() || state === "checking";
   const isHeld = state === "paused" || lathe.status.state === "hold";
   setText("program-name", name ? `${name}: ${STATES[state] ?? ""}` : "No file is open.");
-  setText("program-line", line ? `Last sent, line ${line}` : "");
+  setText("program-line", line && state === "running" ? `Read ahead to line ${line}` : "");
   setText("program-note", note ?? "");
   byId("program-note").className = state ?? "";
   Object.assign(byId("progress"), { hidden: !sent, max: lines || 1, value: sent ?? 0 });
   byId("open").disabled = isBusy;
-  byId("run").disabled = isBusy || !name;
+  byId("run").disabled = isBusy || !name || state === "faulty";
   byId("hold").disabled = state !== "running" || isHeld;
   byId("resume").disabled = !isHeld;
 });

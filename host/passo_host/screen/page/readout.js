@@ -1,5 +1,6 @@
 // The figures at the top, the gauge, the state and the alarm.
 
+import { plannedPasses } from "./cycles.js";
 import { isLinked, isStale, lathe, onChange } from "./lathe.js";
 import { figure, spaced, unitName } from "./lengths.js";
 import { all, byId, setText } from "./page.js";
@@ -33,9 +34,10 @@ function showGauge({ status, limit }) {
     setText("limit", isInProgram() ? "The board checks each cut's speed" : "No pitch has been chosen");
     return;
   }
-  const cut = limit.lead ? spaced(limit.lead) : `a feed of ${spaced(limit.feed)}`;
-  const axis = limit.axis ? ", on the cross-slide" : "";
-  setText("limit", `At most ${limit.max_spindle_rpm} rpm for ${cut}\n${limit.name}${axis}`);
+  const cut = limit.lead ? spaced(limit.lead) : `feed ${spaced(limit.feed)}`;
+  const isNext = status.state !== "idle" || plannedPasses().length;
+  const top = `${isNext ? "At most" : "Last set: at most"} ${limit.max_spindle_rpm} rpm for ${cut}`;
+  setText("limit", `${top}\n${limit.name}${limit.axis ? " (X)" : ""}`);
 }
 
 function showState({ status }) {
@@ -63,7 +65,8 @@ function showStaleness({ link_fault }) {
 
 onChange(() => {
   for (const show of [showFigures, showGauge, showState, showStaleness]) show(lathe);
-  byId("alarm").hidden = !lathe.alarm;
+  byId("alarm").hidden = !(lathe.alarm || lathe.notice);
+  byId("noted").hidden = Boolean(lathe.alarm);
   byId("clear").hidden = lathe.status.state !== "alarm";
-  setText("alarm-text", lathe.alarm ?? "");
+  setText("alarm-text", lathe.alarm || lathe.notice || "");
 });
