@@ -94,9 +94,8 @@ class Operator:
         page.wait_for_selector("body:not(.stale)")
 
     def button(self, name):
-        return self.page.get_by_role(
-            "button", name=re.compile(f"^{re.escape(name)}( ?sends .*)?$")
-        )
+        text = re.escape(name).replace("/", r"\/")
+        return self.page.get_by_role("button", name=re.compile(f"^{text}( ?sends .*)?$"))
 
     def press(self, *names):
         for name in names:
