@@ -60,7 +60,7 @@ class Hardware:
     def energise(self, on: bool) -> None:
         self.energised = on
 
-    def feed_watchdog(self) -> None:
+    def feed_watchdog(self, before_long_work: bool = False) -> None:
         self.fed_at_slot = self._machine.slots
 
     def set_output(self, role: str, on: bool) -> None:

@@ -164,3 +164,18 @@ def test_a_plans_path_and_limit_and_then_a_program_with_an_arc(booted):
     until_done(pico, "G21 G18 G7 G90 G94", "G1 Z1 F600", "G2 X13 Z0 R1")
     assert abs(pico.position + 1.5 * Z_STEPS_PER_MM) < 1
     assert pico.slide_position - x_before == X_STEPS_PER_MM
+
+
+def test_the_longest_tables_on_both_axes_are_saved_without_a_bite_of_the_watchdog(booted):
+    pico = booted("mini-lathe-xz", **PINS)
+    plug_in(pico)
+    tables = {
+        "motor.torque_curve": [f"{107 * at}:{2.4 - 0.121 * at:.3f}" for at in range(16)],
+        "screw.lead_error": [f"{20 * at - 150.5}:{0.0013 * at:.4f}" for at in range(16)],
+        "load.duty": [f"{100 + at}:{200 + at}:{10 + at}" for at in range(16)],
+    }
+    for prefix, (key, rows) in itertools.product(("", "x."), tables.items()):
+        assert pico.send(f"set {prefix}{key} {','.join(rows)}", timeout_s=5) == ["ok"]
+    for _ in range(2):  # the second time, every value has to be read anew
+        assert pico.send("save", timeout_s=30)[-1] == "ok"
+    assert pico.watchdog_bites == 0

@@ -34,7 +34,7 @@ def assert_rests_on_the_exact_step(lathe, steps_per_count=STEPS_PER_COUNT):
 
 
 @pytest.mark.parametrize(
-    ("board", "cycles_per_instruction", "fifo_us"), [("esp32", 2, 600), ("esp32-s3", 1, 40)]
+    ("board", "cycles_per_instruction", "fifo_us"), [("esp32", 2, 1310), ("esp32-s3", 1, 40)]
 )
 def test_the_thread_is_exact_among_collections(board, cycles_per_instruction, fifo_us):
     lathe = Esp32Lathe(
@@ -100,6 +100,18 @@ def test_a_longer_stall_costs_no_step_or_else_is_an_alarm(lathe, stall_us):
         assert stall_us < 26_000 and lathe.machine.carriage_mm == pytest.approx(2.54)
         assert lathe.machine.stepper.slipped_steps == 0
     assert lathe.console.controller.gate.lathe.axis.position.step() == lathe.machine.steps
+
+
+@pytest.mark.parametrize("costs", [Costs(2), Costs(1, fifo_us=40)], ids=["slow", "quick"])
+def test_after_a_long_stall_at_rest_the_writing_is_in_step_with_the_ring_again(costs):
+    """If it were a buffer ahead, each write would wait, and every step would be 5 ms late."""
+    lathe = Esp32Lathe(costs=costs)
+    for stall_us in range(30_000, 45_000, 130):
+        lathe.chip.stall(stall_us)
+        lathe.run(0.05)
+        waits = lathe.chip.i2s.waits
+        lathe.run(0.02)
+        assert lathe.chip.i2s.waits == waits and len(lathe.chip.i2s._sent) <= 1
 
 
 def test_steps_that_never_reach_the_pad_are_an_alarm(lathe):

@@ -238,6 +238,7 @@ class CarelessOperator(RuleBasedStateMachine):
                 self.judge_step(1 if moved_mm > 0 else -1, mark.carriage_mm)
         if self.machine.marks:
             self.machine.marks.clear()
+            self.last_mm = self.machine.carriage_mm
 
     def judge_step(self, way, mm):
         assert self.asked, "it moved unasked"

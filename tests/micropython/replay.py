@@ -113,7 +113,7 @@ class Replay:
     def open(self):
         pass
 
-    def feed_watchdog(self):
+    def feed_watchdog(self, before_long_work=False):
         pass
 
     def make_safe(self, wiring):

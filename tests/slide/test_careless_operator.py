@@ -113,6 +113,7 @@ class CarelessOperator(RuleBasedStateMachine):
             self.shop.type(b"~")
         elif ";" not in line:
             self.play(line)
+            self.shop.run(0.1)  # a panel that has just started takes no key
         elif self.play("release x"):
             self.play(f"zero x {self.shop.tool[1]:.4f}")
 

@@ -236,7 +236,7 @@ class Console:
                     yield from self._gate.while_stopping()
                 self._loader.load()
                 if not self._loader.grbl:
-                    raise Refused(BUSY, "G-code cannot be loaded now: send stop, or else restart")
+                    raise Refused(BUSY, "G-code cannot be loaded now: send wait or stop first")
             grbl = self._loader.grbl
             if isinstance(line, Refused):
                 if grbl and isinstance(line, Garbled) and is_for_grbl(line.legible):
@@ -257,7 +257,7 @@ class Console:
             self._replies.refuse(refusal)
         except MemoryError:
             self._stop()
-            sentence = "The board ran out of memory, so the axis has stopped: restart it"
+            sentence = "The board ran out of memory, so the axis has stopped. Try that again"
             self._replies.refuse(Refused(BUSY, sentence))
         except Exception as fault:  # a fault of ours must not leave a moving axis deaf
             self._stop()

@@ -30,13 +30,13 @@ _CHUNK_WORDS = 256
 _TAIL_WORDS = 4  # for a pulse that runs on into the next chunk
 _RING_CHUNKS = 5
 _RING_SLOTS = _RING_CHUNKS * _CHUNK_SLOTS  # from a slot's tick to its steps
-_MOST_LATE_SLOTS = 60  # of a write. The DMA reads up to two slots ahead of the pad
-_SOON_SLOTS = 6  # after a buffer is sent: early enough to tell a write that waits for the next
+_MOST_LATE_SLOTS = 58  # of a write. The DMA reads up to four slots ahead of the pad
+_SOON_SLOTS = 5  # after a buffer is sent: early enough to tell a write that waits for the next
 _PLAYED_SLOTS = _RING_SLOTS + 2  # by then a step is made, and DIR may change
 # By then its buffer has been wiped. A flash write delays that, and the ring would play it again.
 _WIPED_SLOTS = _PLAYED_SLOTS + _CHUNK_SLOTS
 _MARK_WORDS = 128  # long enough to be seen, whatever interrupts come
-_BLOCKED_US = 1500  # a write that takes longer has waited for a buffer
+_BLOCKED_US = 700  # a write takes 240 at most, or over 1300 if it has to wait for a buffer
 _PLAIN_GPIO = 0x100  # in a pad's select register
 _INVERTED = 0x200  # likewise
 _LONG_RUN_STEPS = 1 << 24

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _WATCHDOG_MS = 2000  # longer than a save, which may erase flash
+_PATIENT_WATCHDOG_MS = 8000  # an RP2040's longest. An axis with long tables takes 2 s to work out
 
 
 class Outputs:
@@ -18,6 +19,7 @@ class Outputs:
         self.energised = False
         self._wiring: Wiring | None = None
         self._watchdog: WDT | None = None
+        self._is_patient = False
 
     def make_safe(self, wiring: Wiring) -> None:
         self._make_own_safe(wiring)
@@ -44,9 +46,10 @@ class Outputs:
             return Pin(pin, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
         return Pin(pin, Pin.OUT, value=1)
 
-    def feed_watchdog(self) -> None:
-        if not self._watchdog:
-            self._watchdog = WDT(timeout=_WATCHDOG_MS)
+    def feed_watchdog(self, before_long_work: bool = False) -> None:
+        if not self._watchdog or before_long_work != self._is_patient:
+            self._watchdog = WDT(timeout=_PATIENT_WATCHDOG_MS if before_long_work else _WATCHDOG_MS)
+            self._is_patient = before_long_work
         self._watchdog.feed()
 
     def let_go(self) -> None:

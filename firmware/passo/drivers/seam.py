@@ -51,7 +51,10 @@ class Files(Protocol):
     def read(self, name: str, max_bytes: int) -> bytes | None:
         """None if there is no such file."""
 
-    def write(self, name: str, data: bytes) -> None: ...
+    def write(self, name: str, pieces: list[bytes]) -> None: ...
+
+    def holds(self, name: str, pieces: list[bytes]) -> bool:
+        """Whether the file is just those, one after another."""
 
     def rename(self, name: str, new_name: str) -> None:
         """Replaces `new_name` in one step that a power cut cannot divide."""
@@ -138,8 +141,8 @@ class Hardware(Motor, Protocol):
     def open_handwheel(self, pin_a: int, pin_b: int) -> Callable[[], int]:
         """After `start`: gives the reader of a count of A's edges, up when A leads, in 16 bits."""
 
-    def feed_watchdog(self) -> None:
-        """The first call arms it."""
+    def feed_watchdog(self, before_long_work: bool = False) -> None:
+        """The first call arms it. It bites after 2 s; or after 8, for work at a standstill."""
 
     def uptime_ms(self) -> int:
         """Never wraps."""

@@ -21,9 +21,17 @@ class FlashFiles:
                 return None
             raise
 
-    def write(self, name: str, data: bytes) -> None:
+    def write(self, name: str, pieces: "list[bytes]") -> None:
         with open(name, "wb") as file:
-            file.write(data)
+            for piece in pieces:
+                file.write(piece)
+
+    def holds(self, name: str, pieces: "list[bytes]") -> bool:
+        with open(name, "rb") as file:
+            for piece in pieces:
+                if file.read(len(piece)) != piece:
+                    return False
+            return not file.read(1)
 
     def rename(self, name: str, new_name: str) -> None:
         os.rename(name, new_name)

@@ -85,6 +85,7 @@ class Controller:
             if gate.lathe:
                 yield from gate.start(Parking(*gate.lathe.axes), owner)
             room.clear()
+            self.hardware.feed_watchdog(before_long_work=True)
             if save:
                 store.save(self.hardware.files, self.staged)
             self.live = self.staged

@@ -33,15 +33,14 @@ class Lathe:
     def __init__(self, settings: Settings, hardware: "Hardware") -> None:
         self._settings, self._hardware = settings, hardware
         self.wiring = Wiring(settings, hardware.board)
-        hardware.feed_watchdog()  # each axis may take over a second
+        hardware.feed_watchdog(before_long_work=True)
         self.axis = Axis(settings, self.wiring, hardware)
-        hardware.feed_watchdog()
         self.spindle = Spindle(settings)
         self.slide: CrossSlide | None = None
         self.axes = [self.axis]
         if self.wiring.slide:
+            hardware.feed_watchdog(before_long_work=True)
             self.slide = _new_slide(settings, self.wiring.slide, hardware, self.axis)
-            hardware.feed_watchdog()
             self.axes.append(self.slide.axis)
         self.measuring: dict[str, int] = {}  # where the checks of `measure` began
 

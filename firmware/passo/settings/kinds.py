@@ -157,8 +157,9 @@ class Curve(Table):
     """Torque against speed, as (rpm, N.m) points."""
 
     def parse(self, text: str) -> "list[tuple[float, float]]":
+        speeds, torques = Real("turning 0 30000"), Real("torque 0 2000")
         points = [
-            (Real("turning 0 30000").parse(rpm), Real("torque 0 2000").parse(torque))
+            (speeds.parse(rpm), torques.parse(torque))
             for rpm, torque in units.split_pairs(text, MAX_CURVE_POINTS, self.describe())
         ]
         rising = all(a[0] < b[0] for a, b in zip(points, points[1:]))
@@ -177,12 +178,11 @@ class Duty(Table):
         rows = [row.split(":") for row in text.split(",")]
         if len(rows) > MAX_DUTY_STEPS or any(len(row) not in (2, 3) for row in rows):
             raise Refused(BAD_VALUE, f"{quoted(text)} cannot be read: give {self.describe()}")
-        steps = []
+        steps, forces = [], Real("force -2000000 2000000")
+        distances = Real("length 0.001 1000000")
         for row in rows:
-            forces_n = [abs(Real("force -2000000 2000000").parse(force)) for force in row[:-1]]
-            steps.append(
-                (min(forces_n), max(forces_n), Real("length 0.001 1000000").parse(row[-1]))
-            )
+            forces_n = [abs(forces.parse(force)) for force in row[:-1]]
+            steps.append((min(forces_n), max(forces_n), distances.parse(row[-1])))
         return steps
 
     def describe(self) -> str:
@@ -193,8 +193,9 @@ class LeadErrors(Table):
     """A screw's measured error, as (position, error) points in millimetres."""
 
     def parse(self, text: str) -> "list[tuple[float, float]]":
+        positions, excesses = Real("length -100000 100000"), Real("length -5 5")
         points = [
-            (Real("length -100000 100000").parse(position), Real("length -5 5").parse(error))
+            (positions.parse(position), excesses.parse(error))
             for position, error in units.split_pairs(text, MAX_CURVE_POINTS, self.describe())
         ]
         for a, b in zip(points, points[1:]):

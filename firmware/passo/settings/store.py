@@ -36,7 +36,7 @@ def save(files: "Files", settings: Settings) -> None:
 
 
 def encode(settings: Settings) -> bytes:
-    return _sealed(settings.texts)
+    return b"".join(_sealed(settings.texts))
 
 
 @sets_up
@@ -58,10 +58,10 @@ def read_texts(files: "Files", name: str) -> "dict[str, str]":
 
 @sets_up
 def write_texts(files: "Files", name: str, texts: "dict[str, str]") -> None:
-    data = _sealed(texts)
+    lines = _sealed(texts)
     try:
-        files.write(_DRAFT_NAME, data)
-        if files.read(_DRAFT_NAME, _MAX_BYTES) != data:
+        files.write(_DRAFT_NAME, lines)
+        if not files.holds(_DRAFT_NAME, lines):
             raise OSError
         files.rename(_DRAFT_NAME, name)  # atomic on littlefs
     except OSError:
@@ -71,13 +71,13 @@ def write_texts(files: "Files", name: str, texts: "dict[str, str]") -> None:
 
 
 @sets_up
-def _sealed(texts: "dict[str, str]") -> bytes:
-    """Joined only once: a heap that is nearly full has few gaps of this size."""
+def _sealed(texts: "dict[str, str]") -> "list[bytes]":
+    """The file's lines. A heap that is nearly full may have no gap to join them in."""
     lines = [f"{_HEADER}\n".encode()] + [f"{key}={texts[key]}\n".encode() for key in sorted(texts)]
     checksum = 0
     for line in lines:
         checksum = crc32(line, checksum)
-    return b"".join(lines + [_seal(checksum)])
+    return lines + [_seal(checksum)]
 
 
 def _seal(checksum: int) -> bytes:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 MAX_VALUE_CHARS = 220  # so that any `set` line fits the console
+_PAGE_CHARS = 256
 
 
 class Settings:
@@ -16,13 +17,16 @@ class Settings:
 
     def __init__(self, texts: "dict[str, str] | None" = None) -> None:
         self._values: dict[str, Any] = {}
-        # In one piece they take a third of the RAM.
-        self._lines = "\n" + "".join(self._line_for(*item) for item in (texts or {}).items())
+        # Joined up, the lines take a third of the RAM. But a heap that is nearly full has only
+        # small gaps, so they are in several pages.
+        self._pages = ["\n"]
+        for key, text in (texts or {}).items():
+            self._add(self._line_for(key, text))
 
     @property
     def texts(self) -> "dict[str, str]":
-        lines = self._lines.split()
-        return {key: text for key, _, text in (line.partition("=") for line in lines)}
+        parts = (line.partition("=") for page in self._pages for line in page.split())
+        return {key: text for key, _, text in parts}
 
     def __getitem__(self, key: str) -> "Any":
         """The value given, else the default, else None."""
@@ -36,8 +40,12 @@ class Settings:
 
     def given(self, key: str) -> str:
         """The text that was given for the key. Empty if none was."""
-        at = self._lines.find(f"\n{key}=")
-        return "" if at < 0 else self._lines[at + len(key) + 2 : self._lines.find("\n", at + 1)]
+        start = f"\n{key}="
+        for page in self._pages:
+            at = page.find(start)
+            if at >= 0:
+                return page[at + len(start) : page.find("\n", at + 1)]
+        return ""
 
     def text(self, key: str) -> str:
         """The text given, else the default's, else nothing."""
@@ -45,30 +53,39 @@ class Settings:
         return self.given(key) or default_for(key, self.given(prefix + "driver.model"))
 
     def has_slide(self) -> bool:
-        return "\n" + SLIDE in self._lines
+        start = "\n" + SLIDE
+        return any(start in page for page in self._pages)
 
     @sets_up
     def of_slide(self) -> "Settings":
         """The cross-slide's, as if it were the only axis. It shares the e-stop."""
         own = Settings()
-        for line in self._lines.split():
-            if line.startswith((SLIDE, "pins.estop=", "spindle.max_lag=", "units=")):
-                own._lines += (line[len(SLIDE) :] if line.startswith(SLIDE) else line) + "\n"
+        for page in self._pages:
+            for line in page.split():
+                if line.startswith((SLIDE, "pins.estop=", "spindle.max_lag=", "units=")):
+                    own._add((line[len(SLIDE) :] if line.startswith(SLIDE) else line) + "\n")
         return own
 
     def with_value(self, key: str, text: str) -> "Settings":
         changed = self.without(key)
-        changed._lines += changed._line_for(key, text)
+        changed._add(changed._line_for(key, text))
         return changed
 
     def without(self, key: str) -> "Settings":
-        changed = Settings()
-        changed._lines = self._lines.replace(f"\n{lookup(key).key}={self.given(key)}\n", "\n")
+        changed, line = Settings(), f"\n{lookup(key).key}={self.given(key)}\n"
+        changed._pages = [page.replace(line, "\n") for page in self._pages if page != line] or [
+            "\n"
+        ]
         return changed
 
     def forget_values(self) -> None:
         """Drops the parsed values, to spare RAM. Each is parsed again if it is wanted."""
         self._values = {}
+
+    def _add(self, line: str) -> None:
+        if len(self._pages[-1]) + len(line) > _PAGE_CHARS:
+            self._pages.append("\n")
+        self._pages[-1] += line
 
     def _line_for(self, key: str, text: str) -> str:
         kind = lookup(key).kind

@@ -54,6 +54,7 @@ def entry_points(port: str) -> dict[str, list[str]]:
         f"passo.drivers.{port}": ["open_hardware"],
         **{name: [] for name in (FIRST_PIECES if port in _CRAMPED_PORTS else _FOR_BOOT_PY)},
         "passo.front_ends": [],  # before the units that may be dropped, which must hold none of it
+        "passo.standards.clearance": [],  # or a thread's name would load all of the formulas
         "passo.slide.cross_slide": [],
         **({} if port in _CRAMPED_PORTS else {"passo.gcode.interpreter": []}),  # for both dialects
         "passo.gcode.turning.state": [],  # which outlasts the rest of the G-code

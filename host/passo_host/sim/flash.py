@@ -26,7 +26,11 @@ class Flash:
     def read(self, name: str, max_bytes: int) -> bytes | None:
         return self.files[name][:max_bytes] if name in self.files else None
 
-    def write(self, name: str, data: bytes) -> None:
+    def holds(self, name: str, pieces: list[bytes]) -> bool:
+        return self.files.get(name) == b"".join(pieces)
+
+    def write(self, name: str, pieces: list[bytes]) -> None:
+        data = b"".join(pieces)
         slowness = self._random.random() ** 4  # most are quick, and the odd one is slow
         erase_s = _LEAST_ERASE_S + slowness * (_MOST_ERASE_S - _LEAST_ERASE_S)
         self.hold_up(erase_s + _PAGE_S * (len(data) // _PAGE_BYTES + 1))

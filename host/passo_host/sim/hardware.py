@@ -144,7 +144,7 @@ class SimHardware(MotorPort):
         edges_at_start = machine.handwheel_edges
         return lambda: sign * (machine.handwheel_edges - edges_at_start) & 0xFFFF
 
-    def feed_watchdog(self) -> None:
+    def feed_watchdog(self, before_long_work: bool = False) -> None:
         self._fed_at_s = self.machine.now_s
 
     def uptime_ms(self) -> int:

@@ -32,7 +32,7 @@ class Costs:
     i2s_write_us: float = 120
     byte_us: float = 20  # to take one from the UART's ring
     write_us: float = 25  # to the UART
-    fifo_us: float = 600  # from the DMA to the pad, whatever the processor's speed
+    fifo_us: float = 1310  # from the DMA to the pad: 64 words, whatever the processor's speed
 
 
 class Pulse(NamedTuple):

@@ -90,6 +90,7 @@ class I2S:
         self._ring = [None] * (ibuf // (4 * self._BUFFER_WORDS))
         self._sent = deque(maxlen=len(self._ring) - 1)  # the oldest is dropped without a word
         self._sending, self._began_us = 0, self.chip.now_us
+        self.waits = 0  # of writes, for a buffer
         self.pulses = deque()  # (when, until), as they come out of the FIFO
         for pin, signal in (
             (sck, self.CLOCK_SIGNAL),
@@ -102,6 +103,7 @@ class I2S:
     def write(self, words):
         chip = self.chip
         if not self._sent:
+            self.waits += 1
             chip.spend(self._began_us + self._buffer_us - chip.now_us + 0.01)
         buffer = self._sent.popleft()
         chip.work(chip.costs.i2s_write_us)
