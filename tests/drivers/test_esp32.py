@@ -114,6 +114,27 @@ def test_after_a_long_stall_at_rest_the_writing_is_in_step_with_the_ring_again(c
         assert lathe.chip.i2s.waits == waits and len(lathe.chip.i2s._sent) <= 1
 
 
+@pytest.mark.parametrize("collection_us", [4000, 7000, 12_000])
+def test_and_so_it_is_if_a_collection_falls_just_before_the_ring_is_filled(lathe, collection_us):
+    stream, chip = lathe.hardware.steps, lathe.chip
+    fill_ring, stalls_us = stream._fill_ring, [collection_us]
+    stream._fill_ring = lambda: (stalls_us and chip.spend(stalls_us.pop()), fill_ring())
+    chip.stall(40_000)
+    lathe.run(0.1)
+    waits = chip.i2s.waits
+    lathe.run(0.02)
+    assert not stalls_us and chip.i2s.waits == waits
+
+
+def test_a_buffer_that_is_skipped_in_motion_is_an_alarm_and_not_a_shifted_groove(lathe):
+    lathe.do("move 2.54", "sim wait 0.07")
+    lathe.chip.i2s.write([0])
+    assert "ALARM:17" in lathe.send("wait", "sim wait 0.1")
+    waits = lathe.chip.i2s.waits
+    lathe.do("clear", "jog 0.1", "wait")
+    assert lathe.chip.i2s.waits == waits
+
+
 def test_steps_that_never_reach_the_pad_are_an_alarm(lathe):
     lathe.do("move 0.5", "sim wait 0.05")
     lathe.chip.route(lathe.machine.wiring.step_pin, PLAIN_GPIO)

@@ -32,11 +32,12 @@ _RING_CHUNKS = 5
 _RING_SLOTS = _RING_CHUNKS * _CHUNK_SLOTS  # from a slot's tick to its steps
 _MOST_LATE_SLOTS = 58  # of a write. The DMA reads up to four slots ahead of the pad
 _SOON_SLOTS = 5  # after a buffer is sent: early enough to tell a write that waits for the next
+_FILLED_CYCLES = 22 * SLOT_CYCLES  # the next buffer is free after 12 to 16 slots
 _PLAYED_SLOTS = _RING_SLOTS + 2  # by then a step is made, and DIR may change
 # By then its buffer has been wiped. A flash write delays that, and the ring would play it again.
 _WIPED_SLOTS = _PLAYED_SLOTS + _CHUNK_SLOTS
 _MARK_WORDS = 128  # long enough to be seen, whatever interrupts come
-_BLOCKED_US = 700  # a write takes 240 at most, or over 1300 if it has to wait for a buffer
+_BLOCKED_US = 1000  # a write takes 240 at most, or over 1300 if it has to wait for a buffer
 _PLAIN_GPIO = 0x100  # in a pad's select register
 _INVERTED = 0x200  # likewise
 _LONG_RUN_STEPS = 1 << 24
@@ -204,10 +205,12 @@ class StepStream(LookAhead):
     def send_chunk(self) -> None:
         q, late_slots = self.words, self.now() // SLOT_CYCLES
         q[_SLOT] = 0
-        if late_slots >= _MOST_LATE_SLOTS and q[_PLACE] != _BEHIND:
+        # In step, a buffer is always free. If none is, one has been skipped and the steps are late.
+        is_out_of_step = late_slots >= _MOST_LATE_SLOTS or (
+            q[_PLACE] == _IN_STEP and self._write_waits()
+        )
+        if is_out_of_step and q[_PLACE] != _BEHIND:
             q[_PLACE], q[_ANSWER] = _BEHIND, STEPS_LOST if self._cut() else REFUSED
-        if q[_PLACE] == _IN_STEP:
-            self._write(self._chunk)
         if q[_QUIET_SLOTS] < _WIPED_SLOTS:
             self._carry_tail()
             q[_UNCOUNTED_STEPS] -= self._made.since_last()
@@ -215,7 +218,8 @@ class StepStream(LookAhead):
             q[_PLACE] = _IN_STEP
         elif q[_PLACE] == _BEHIND and late_slots < _SOON_SLOTS and q[_QUIET_SLOTS] >= _PLAYED_SLOTS:
             self._fill_ring()
-            q[_PLACE] = _WRITTEN_AHEAD
+            if self.now() < _FILLED_CYCLES:  # or a collection let it run on to a later buffer
+                q[_PLACE] = _WRITTEN_AHEAD
 
     def attend(self) -> None:
         """When `end_slot` asks."""
@@ -270,10 +274,14 @@ class StepStream(LookAhead):
     def _fill_ring(self) -> None:
         """Until a write has to wait. The next then gets the buffer after the one being sent."""
         for _ in range(_RING_CHUNKS + 1):
-            began_us = ticks_us()
-            self._write(self._chunk)
-            if ticks_diff(ticks_us(), began_us) > _BLOCKED_US:
+            if self._write_waits():
                 return
+
+    def _write_waits(self) -> bool:
+        """Writes the chunk. True if it had to wait for a buffer."""
+        began_us = ticks_us()
+        self._write(self._chunk)
+        return ticks_diff(ticks_us(), began_us) > _BLOCKED_US
 
     @sets_up
     def _time_a_chunk(self, dir_select: int) -> int:
