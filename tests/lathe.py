@@ -37,7 +37,7 @@ def axis_with(preset="mini-lathe", **changes):
 def costly(examples, **more):
     """Settings for a property test that is slow to run: few examples, except in the soak."""
     is_quick = hypothesis.settings().derandomize
-    return hypothesis.settings(**more, **({"max_examples": examples} if is_quick else {}))
+    return hypothesis.settings(**more, max_examples=examples * (1 if is_quick else 20))
 
 
 def passo(*arguments, **options):

@@ -2,7 +2,7 @@ import math
 from fractions import Fraction
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from passo.lathe.helix import new_helix
@@ -63,7 +63,7 @@ def test_after_any_walk_the_axis_rests_on_the_exact_step(
     lathe.assert_within_limits()
 
 
-@settings(max_examples=min(settings().max_examples // 3, 200))  # each takes a fifth of a second
+@costly(examples=12)
 @given(
     st.fractions(Fraction(-256), Fraction(256), max_denominator=2**29).filter(bool),
     st.integers(2**18, 2**20 - 1),
