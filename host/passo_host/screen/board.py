@@ -85,8 +85,9 @@ class Board:
             except Stopped:
                 continue  # the next order is the recovery
             except Failure as failure:
-                self.readings.link_fault = str(failure)
-                self._reconnect()
+                self._reconnect(str(failure))
+            except (KeyError, ValueError):
+                self._reconnect("A reply from the board was garbled: check its cable")
 
     def _take_turn(self, link: StoppableLink) -> None:
         due_s = self.readings.read_at_s + READOUT_PERIOD_S - time.monotonic()
@@ -144,12 +145,13 @@ class Board:
             raise
         return link
 
-    def _reconnect(self) -> None:
+    def _reconnect(self, why: str) -> None:
+        self.readings.link_fault = why
         with suppress(Failure):  # it may still hear
             self._link.stop()
         self._link.close()
         while not self._closing.wait(_RECONNECT_S):
-            with suppress(Failure):
+            with suppress(Failure, KeyError, ValueError):
                 self.readings.journal.alarm = ""
                 self._link = self._connect()
                 self._drop_orders()

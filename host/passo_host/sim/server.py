@@ -35,7 +35,7 @@ class _CutShort(Exception):
 class RealTimeBench(Bench):
     def __init__(self, axis: AxisFile | None, outlet: Outlet) -> None:
         super().__init__(axis)
-        self.port, self.closing = outlet.name, False
+        self.closing = False
         self._outlet = outlet
         self._typed = bytearray()
         self._after_cr = False
@@ -43,6 +43,10 @@ class RealTimeBench(Bench):
         self._in_sim_line = self._cut_short = False
         self._unsent = bytearray()
         self._epoch_s = time.monotonic() - self.machine.now_s
+
+    @property
+    def port(self) -> str:
+        return self._outlet.name
 
     def power_cycle(self, by_watchdog: bool = False) -> None:
         self._unanswered = 0
