@@ -43,3 +43,9 @@ def screen():
 @pytest.fixture
 def operator(visit, screen):
     return visit(screen.url)
+
+
+@pytest.fixture(autouse=True)
+def any_port(monkeypatch):
+    """On the usual one, a page that outlives its server could find another test's."""
+    monkeypatch.setattr("passo_host.screen.access._USUAL_PORT", 0)

@@ -37,7 +37,7 @@ def test_a_whole_thread_by_clicks_alone(screen, operator):
     assert operator.button("GO").is_disabled() and operator.page.evaluate(PLAN_PIXELS) == 0
     pulses = screen.machine.pulses
     operator.press("Plan")
-    operator.sees("plan-told", "M10x1.25: 4 passes to 0.767 mm")
+    operator.sees("plan-told", "M10x1.25: 4 passes, 0.767 mm deep")
     operator.sees("limit", "At most 1063 rpm for 1.25 mm\nThe nut's PV limit")
     assert operator.page.evaluate(PLAN_PIXELS) > 100 and screen.machine.pulses == pulses
     assert operator.page.locator("#gauge").evaluate("m => m.value") == approx(500 / 1063, abs=0.01)
@@ -53,11 +53,11 @@ def test_a_whole_thread_by_clicks_alone(screen, operator):
 @pytest.mark.parametrize(
     ("kind", "figures", "told"),
     [
-        ("Turn", {"Diameter": "9", "To Z": "-5", "Depth of cut": "1"}, "3 passes to 1.500 mm"),
-        ("Taper", {"Diameter at face": "8", "To Z": "-9", "or 1 in": "5"}, "to 2.000 mm"),
+        ("Turn", {"Diameter": "9", "To Z": "-5", "Depth of cut": "1"}, "3 passes, 1.500 mm"),
+        ("Taper", {"Diameter at face": "8", "To Z": "-9", "or 1 in": "5"}, "2.000 mm deep"),
         ("Ball", {"Diameter": "10", "Radius": "2"}, "Ball"),
-        ("Face", {"To Z": "-0.5"}, "to 3.500 mm"),
-        ("Part", {"To diameter": "8", "Peck": "0.5"}, "4 passes to 2.000 mm"),
+        ("Face", {"To Z": "-0.5"}, "3.500 mm deep"),
+        ("Part", {"To diameter": "8", "Peck": "0.5"}, "4 passes, 2.000 mm"),
     ],
 )
 def test_each_cycles_form_makes_its_plan_and_a_change_withdraws_it(operator, kind, figures, told):

@@ -17,6 +17,9 @@ _SAME_LEAD = 0.08
 _SAME_HEADING_RAD = 0.02
 _FLANK_SLOPE = math.tan(math.radians(60))
 _PARTING_WIDTH_MM = 2
+_TIP_WIDTH_MM = 0.5
+_SCRATCH_MM = 0.07
+_WITHDRAWN_MM = 1
 
 
 class Bar(NamedTuple):
@@ -65,9 +68,9 @@ class Sketch:
         z_mm = float(status.get("position_mm", 0))
         if "x_mm" in status:
             return z_mm, float(status["x_mm"]) / 2
-        depth_mm = float(fields([self._readings.last_cut], "PASS").get("depth_mm", 0.03))
-        infeeds_mm = {"thread": depth_mm, "feed": 0}
-        return z_mm, (bar.diameter_mm / 2 if bar else 0) - infeeds_mm.get(status["state"], -1)
+        depth_mm = float(fields([self._readings.last_cut], "PASS").get("depth_mm", _SCRATCH_MM))
+        infeed_mm = {"thread": depth_mm, "feed": 0}.get(status["state"], -_WITHDRAWN_MM)
+        return z_mm, (bar.diameter_mm / 2 if bar else 0) - infeed_mm
 
     def _lead_at(self, rpm: float) -> float:
         """Of the thread that the tool is cutting, or 0. It is kept, so that the passes agree."""
@@ -88,7 +91,7 @@ class Sketch:
         (low_mm, low_radius_mm), (high_mm, high_radius_mm) = sorted((start, end))
         if low_mm == high_mm:  # a plunge, which leaves no metal on the tool's own side
             is_parting = self._readings.status.get("cycle") == "part"
-            high_mm += _PARTING_WIDTH_MM if is_parting else 0 if lead_mm else 0.5
+            high_mm += _PARTING_WIDTH_MM if is_parting else 0 if lead_mm else _TIP_WIDTH_MM
             low_radius_mm = high_radius_mm = end[1]
         span = (self._z_mm >= low_mm) & (self._z_mm <= high_mm)
         z_mm = self._z_mm[span]

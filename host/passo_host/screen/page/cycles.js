@@ -105,9 +105,11 @@ function fillFormFrom(order) {
 function noteNewPlan({ order, told }) {
   if (!isPlanCurrent()) fillFormFrom(order);
   byId("deeper").value = "";
-  if (!told.run_out_mm) return;
+  if (!told.rpm || lathe.status.state === "cycle") return;
   const [leadIn, runOut] = [told.lead_in_mm, told.run_out_mm].map(length);
-  sayUnlessHeld(`The pitch is true after ${leadIn}. The tool pulls out in the last ${runOut}.`);
+  const speed = `Planned for ${told.rpm} rpm${told.spindle ? ", in reverse" : ""}.`;
+  const ends = ` The pitch is true after ${leadIn}. The tool pulls out in the last ${runOut}.`;
+  sayUnlessHeld(told.run_out_mm ? speed + ends : speed);
 }
 
 export function plannedPasses() {
@@ -116,11 +118,9 @@ export function plannedPasses() {
 }
 
 function planInWords() {
-  const { name, pitch, cycle, passes, full_depth_mm, time_s, rpm, spindle } = lathe.plan.told;
+  const { name, pitch, cycle, passes, full_depth_mm, time_s } = lathe.plan.told;
   const what = `${name ?? (pitch ? spaced(pitch) : capital(cycle))}: ${passes} passes`;
-  if (!time_s) return what;
-  const way = spindle ? " in reverse" : "";
-  return `${what} to ${length(full_depth_mm)}, ${time_s} s at ${rpm} rpm${way}`;
+  return time_s ? `${what}, ${length(full_depth_mm)} deep, ${time_s} s` : what;
 }
 
 function show() {

@@ -30,7 +30,7 @@ function advice({ tag, ...cut }) {
   const full = `Full depth ${length(cut.full_depth_mm)}.`;
   if (tag === "THREAD") return `${cut.name ?? spaced(cut.pitch)}: scratch pass. ${full}`;
   const which = `${tag === "NEXT" ? "Next, pass" : "Pass"} ${cut.number}`;
-  return `${which}: feed in ${length(cut.infeed_mm)} to ${length(cut.depth_mm)} deep. ${full}`;
+  return `${which}: feed in ${length(cut.infeed_mm)} to ${length(cut.depth_mm)} deep.\n${full}`;
 }
 
 for (const button of all("[data-here]")) {
