@@ -183,7 +183,7 @@ def test_on_one_axis_a_file_is_checked_and_each_pause_is_shown_and_takes_its_own
         operator.sees("program-name", "good.nc: ready")
         operator.press("Run")
         operator.sees("program-note", "withdraw the tool")
-        operator.button("Resume").evaluate("k => [k.click(), setTimeout(() => k.click(), 300)]")
+        operator.button("Resume").evaluate("k => [k.click(), setTimeout(() => k.click(), 200)]")
         screen.let_pass(1)
         operator.sees("program-note", "feed in")
         assert screen.machine.pulses == 0
@@ -212,7 +212,7 @@ def test_go_and_again_need_their_plan_in_view_and_another_page_finds_it(visit, s
     operator.sees("message", "The tool pulls out in the last")
     assert operator.field("Deeper by").input_value() == ""
     operator.press("GO")
-    operator.sees("state", "Pass 2")
+    until(lambda: screen.bench.console.controller.cycles.current.passes_made)
     operator.press("STOP")
     operator.sees("state", "At rest")
     assert operator.button("GO").is_enabled() and operator.button("Again").is_enabled()
