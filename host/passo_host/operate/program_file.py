@@ -71,16 +71,16 @@ class Program:
 
 
 def read_program(
-    source: Path | ProgramFile, meanwhile: Callable[[], None] = lambda: None
+    source: Path | ProgramFile, check: Callable[[Line], None] = lambda line: None
 ) -> Program:
-    """For one axis. What a line means is left for the board to judge."""
+    """For one axis. What a line means is left to `check`, and to the board."""
     file = source if isinstance(source, ProgramFile) else ProgramFile(source)
     line_count = 0
     for line in file:
         line_count += 1
-        meanwhile()
         if fault := why_unsendable(line.text):
             raise BadInput(f"{line.where}: {fault}")
+        check(line)
         if flow_code(line.text) in ("M2", "M30"):
             break
     return Program(file, line_count)

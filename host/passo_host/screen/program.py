@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -72,10 +73,7 @@ class OpenProgram:
             program = check.program()
             self.path = list(islice(_path_of(link, program, start.state), _DRAWN_STROKES))
         else:
-            program = read_program(file, meanwhile=link.keep_readout_alive)
-            for line in program:
-                link.keep_readout_alive()
-                _require_readable(line)
+            program = read_program(file, check=partial(_require_readable, link))
         self._tell(lines=len(program))
         return program, start.state if start else None
 
@@ -123,8 +121,9 @@ class OpenProgram:
         self.told = self.told | changes
 
 
-def _require_readable(line: Line) -> None:
+def _require_readable(link: StoppableLink, line: Line) -> None:
     """To a board with one axis. Where the line goes, and how fast, is judged only as it runs."""
+    link.keep_readout_alive()
     try:
         if is_gcode(line.text):
             Block(line.text)

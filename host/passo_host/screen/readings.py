@@ -2,13 +2,13 @@
 
 import math
 import time
-from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from passo.mechanics.figures import SPEED_LIMITS
 from passo_host.operate.inch_replies import in_inches, sentence_in_inches
 from passo_host.protocol import fields, report_fields
-from passo_host.screen.journal import DATA, SENT, Journal
+from passo_host.screen.journal import ALARM, DATA, SENT, Journal
 
 Path = list[tuple[str, float, float]]  # strokes: the kind, and the end's Z and diameter in mm
 
@@ -56,8 +56,7 @@ class Readings:
     def for_page(self, is_inch: bool) -> dict[str, Any]:
         """Figures stay in mm. Sentences and pitches are put into the page's units."""
         status, plan, limit = self.status, self.plan, _fields(self.spindle_limit, is_inch)
-        worded = sentence_in_inches if is_inch else str
-        wording: dict[str, Callable[[str], str]] = {SENT: str, DATA: in_inches if is_inch else str}
+        alarm = _worded(ALARM, self.journal.alarm or "The axis is locked", is_inch)
         is_locked = status.get("state") in ("alarm", "unconfigured")
         return {
             "status": status,
@@ -65,13 +64,13 @@ class Readings:
             "link_fault": self.link_fault,
             "notice": self.notice,
             "board_units": self.units,
-            "alarm": worded(self.journal.alarm or "The axis is locked") if is_locked else "",
+            "alarm": alarm if is_locked else "",
             "limit": limit and limit | {"name": _LIMIT_NAMES.get(limit["bound_by"], "A limit")},
             "cut": _fields(self.last_cut, is_inch),
             "stops": self.stops,
             "plan": plan and plan._asdict() | {"told": _fields(plan.reply, is_inch)},
             "journal": [
-                (number, kind, wording.get(kind, worded)(text))
+                (number, kind, _worded(kind, text, is_inch))
                 for number, kind, text in self.journal.entries
             ],
         }
@@ -89,6 +88,13 @@ class Readings:
         if "x_mm" not in earlier:
             report = {key: value for key, value in report.items() if key != "x_mm"}
         return earlier | report | {"state": was if was == "unconfigured" else state}
+
+
+@lru_cache(maxsize=1024)  # the whole journal is shown a dozen times a second
+def _worded(kind: str, text: str, is_inch: bool) -> str:
+    if kind == SENT or not is_inch:
+        return text
+    return in_inches(text) if kind == DATA else sentence_in_inches(text)
 
 
 def _fields(reply: str, is_inch: bool) -> dict[str, str]:
