@@ -27,11 +27,11 @@ test: .venv/with-test
 	$(BIN)/pytest -n auto --dist loadfile
 
 test-quick: .venv/with-test
-	$(BIN)/pytest -n auto --ignore tests/chip --ignore tests/drivers --ignore tests/screen
+	$(BIN)/pytest -n auto --ignore tests/chip --ignore tests/screen -m "not slow"
 
 soak: .venv/with-test
 	HYPOTHESIS_PROFILE=soak $(BIN)/pytest -n auto -m hypothesis --ignore tests/chip
-	HYPOTHESIS_PROFILE=soak $(BIN)/pytest -n auto tests/drivers/test_esp32_built.py \
+	HYPOTHESIS_PROFILE=soak $(BIN)/pytest -n auto tests/firmware/drivers/test_esp32_built.py \
 		tests/*/test_fail_safe.py tests/chip/test_room.py tests/chip/test_esp32_heap.py
 	$(BIN)/python -m bench.long_run
 

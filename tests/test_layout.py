@@ -3,11 +3,11 @@
 import ast
 import re
 from graphlib import TopologicalSorter
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parent.parent
+from tests import ROOT
+
 _BELOW_THE_AXIS = "errors ratio rows native settings standards mechanics tick"
 _BELOW_THE_FRONT_ENDS = f"{_BELOW_THE_AXIS} axis lathe slide framing replies"
 MAY_IMPORT = {

@@ -10,7 +10,10 @@ from bench.long_run import run_day
 from bench.narrowing import with_32_bit_words
 
 pytest.importorskip("micropython_unix", reason="MicroPython's unix port is packaged for Linux only")
-pytestmark = pytest.mark.skipif(platform.machine() != "x86_64", reason="it needs x86-64 viper")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(platform.machine() != "x86_64", reason="it needs x86-64 viper"),
+]
 
 ARITHMETIC = """
 from array import array

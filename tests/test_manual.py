@@ -1,16 +1,15 @@
 """The manual's examples and tables are what the firmware gives. Run this to write them anew."""
 
 import re
-from pathlib import Path
 
 import pytest
 
 from passo.console.commands import COMMANDS
 from passo.settings import units
 from passo.settings.schema import all_settings
+from tests import ROOT
 from tests.lathe import Lathe
 
-ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -1,7 +1,7 @@
 """The simulator's TM1638 on the emulated chip's pins."""
 
 from passo_host.sim.tm1638 import Tm1638
-from tests.panel.operator import PINS
+from tests.firmware.panel.operator import PINS
 
 WHEEL_A, WHEEL_B = PINS["pins__handwheel_a"], PINS["pins__handwheel_b"]
 

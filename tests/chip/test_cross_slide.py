@@ -13,8 +13,8 @@ from tests.chip.thread_gauge import (
     assert_true_m10x1,
     position_at,
 )
+from tests.firmware.panel.operator import PINS
 from tests.lathe import axis_with
-from tests.panel.operator import PINS
 
 ESTOP = 10
 

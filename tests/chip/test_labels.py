@@ -5,7 +5,7 @@ import pytest
 from passo_host.build import file_system
 from passo_host.protocol import fields
 from tests.chip.pico import STEP, Pico, worst_helix_error
-from tests.labels.machines import labelled
+from tests.machines.labelled import labelled
 
 ALARM, LIMIT_MIN = 9, 11
 STEPS_PER_MM = 4800 * 8 / 25.4

@@ -5,7 +5,7 @@ import pytest
 from passo.settings import store
 from passo_host.protocol import fields
 from tests.chip.pico import ENABLE, STEP, Pico
-from tests.console.test_console import BAD_LINES
+from tests.firmware.console.test_console import BAD_LINES
 
 INTERRUPT_DISABLE, TICK_INTERRUPT = 0xE000E180, 1 << 7  # PIO0's first
 

@@ -2,7 +2,7 @@
 
 from tests.chip.panel_wires import WHEEL_A, WHEEL_B, plug_in, tap, turn
 from tests.chip.pico import worst_helix_error
-from tests.panel.operator import PINS
+from tests.firmware.panel.operator import PINS
 
 STEPS_PER_COUNT = -1875 / 2032
 STEPS_PER_MM = 4800 / 1.5875

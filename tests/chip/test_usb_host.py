@@ -3,7 +3,7 @@
 import pytest
 
 from tests.chip.panel_wires import plug_in, tap
-from tests.panel.operator import PINS
+from tests.firmware.panel.operator import PINS
 
 ESTOP, SPINDLE_OK = 10, 11
 

@@ -4,7 +4,6 @@ import contextlib
 import os
 import re
 import select
-import signal
 import subprocess
 import sys
 import time
@@ -65,7 +64,6 @@ def at_a_terminal(folder, *arguments):
 
     def heed_ctrl_c():
         fcntl.ioctl(0, termios.TIOCSCTTY, 0)
-        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a job in the background ignores it
 
     near, far = os.openpty()
     termios.tcsetwinsize(far, (40, 200))

@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 import tomllib
-from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
@@ -14,8 +13,10 @@ from packaging.requirements import Requirement
 
 from passo_host.axis_file import load_axis
 from passo_host.build import file_system
+from tests import ROOT
 
-CHECKOUT = Path(__file__).parents[2]
+pytestmark = pytest.mark.slow
+
 PIP = (sys.executable, "-m", "pip", "--disable-pip-version-check")
 
 
@@ -33,7 +34,7 @@ def test_installed_from_git_it_has_every_file_and_runs_the_demo_the_screen_and_a
     """pip makes a wheel on the way, so this is the wheel's test too."""
     copy, site = tmp_path / "copy", tmp_path / "site"
     litter = shutil.ignore_patterns(".git", ".venv", ".*_cache", "__pycache__")
-    shutil.copytree(CHECKOUT, copy, ignore=litter)
+    shutil.copytree(ROOT, copy, ignore=litter)
     git = ("git", "-C", copy, "-c", "user.name=test", "-c", "user.email=test@localhost")
     for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Test"]):
         run(*git, *step)
@@ -44,7 +45,7 @@ def test_installed_from_git_it_has_every_file_and_runs_the_demo_the_screen_and_a
 
     installed = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     where = "from passo_host.resources import *; print(FIRMWARE_PACKAGE, *BOARDS.values())"
-    assert str(CHECKOUT) not in run(sys.executable, "-c", where, **installed)
+    assert str(ROOT) not in run(sys.executable, "-c", where, **installed)
     assert "Measured pitch: 1.500" in run(site / "bin/passo", "demo", **installed)
     screen = [site / "bin/passo", "screen", "--port", "sim", "--no-browser"]
     with subprocess.Popen(screen, stdout=subprocess.PIPE, text=True, **installed) as server:
@@ -70,7 +71,7 @@ def test_installed_from_git_it_has_every_file_and_runs_the_demo_the_screen_and_a
     ],
 )
 def test_littlefs_comes_unasked_only_where_it_has_a_wheel(python, machine, has_wheel):
-    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text("utf-8"))["project"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     computer = {"python_version": python, "platform_machine": machine}
 
     def brings_it(lines):
@@ -82,7 +83,7 @@ def test_littlefs_comes_unasked_only_where_it_has_a_wheel(python, machine, has_w
 
 
 def test_the_manuals_script_and_its_test_run_outside_the_project(tmp_path):
-    page = (Path(__file__).parents[2] / "docs/python.md").read_text("utf-8")
+    page = (ROOT / "docs/python.md").read_text("utf-8")
     script = tmp_path / "test_script.py"
     script.write_text("\n\n".join(re.findall(r"```python\n(.*?)```", page, re.S)))
     assert subprocess.check_output([sys.executable, script], text=True) == "-5.0\n"

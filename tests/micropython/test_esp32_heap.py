@@ -8,6 +8,8 @@ import pytest
 from passo_host.build import write_folder
 from tests.micropython import esp32_job, unix
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("micropython_unix", reason="MicroPython's unix port is packaged for Linux only")
 
 

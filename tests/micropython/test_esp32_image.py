@@ -12,6 +12,8 @@ from passo_host.build import write_folder
 from passo_host.resources import FIRMWARE_PACKAGE
 from tests.micropython import esp32_job, unix
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("micropython_unix", reason="MicroPython's unix port is packaged for Linux only")
 
 JOB = [

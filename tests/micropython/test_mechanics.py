@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from passo_host.resources import FIRMWARE_PACKAGE
+from tests.firmware.mechanics.machines import DATA_SHEET, WORM
 from tests.lathe import axis_with
-from tests.mechanics.machines import DATA_SHEET, WORM
 
 pytest.importorskip("micropython_unix", reason="MicroPython's unix port is packaged for Linux only")
 

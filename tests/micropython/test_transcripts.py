@@ -8,11 +8,13 @@ import pytest
 from passo.settings import store
 from passo_host.build import write_folder
 from passo_host.sim.hardware import SimHardware
-from tests.console.test_console import BAD_LINES
-from tests.console.test_grbl import BAD_GCODE
+from tests.firmware.console.test_console import BAD_LINES
+from tests.firmware.gcode.test_grbl import BAD_GCODE
 from tests.lathe import Lathe
 from tests.micropython import unix
 from tests.word_check import checked_tick
+
+pytestmark = pytest.mark.slow
 
 pytest.importorskip("micropython_unix", reason="MicroPython's unix port is packaged for Linux only")
 

@@ -11,8 +11,8 @@ import pytest
 from pytest import approx
 
 from passo_host.axis_file import load_axis
+from tests.firmware.panel.operator import PanelLathe
 from tests.lathe import Lathe
-from tests.panel.operator import PanelLathe
 
 HERE = Path(__file__).parent
 AXIS_FILE = "lathe.toml"

@@ -311,8 +311,7 @@ def test_the_command_prints_its_address_and_stops_the_axis_as_it_ends(visit, end
             "--port",
             bench.port,
         ]
-        heed_ctrl_c = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-        with subprocess.Popen(command, stdout=subprocess.PIPE, preexec_fn=heed_ctrl_c) as process:
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
             try:
                 visit(process.stdout.readline().split()[-1].decode()).send("move 500 100")
                 until(lambda: bench.machine.pulses)

@@ -1,7 +1,5 @@
 """The jobs, done in a real browser and judged on the simulated machine."""
 
-from pathlib import Path
-
 import numpy
 import pytest
 from pytest import approx
@@ -9,11 +7,12 @@ from pytest import approx
 from passo.settings.units import tidy
 from passo.standards.names import find
 from passo_host.catalogue.thread_list import names_by_series
+from tests import ROOT
 from tests.lathe import groove_errors_mm
+from tests.machines.shop import Gauge
 from tests.screen.rig import screen_on_a_port, simulated_screen, until
-from tests.slide.shop import Gauge
 
-BOLT = Path(__file__).parents[2] / "examples/bolt.nc"
+BOLT = ROOT / "examples/bolt.nc"
 # As the drawing's module is given it.
 DRAWN = "async (key) => (await import('./lathe.js')).lathe[key]"
 PLAN_PIXELS = """() => {

@@ -9,6 +9,7 @@ from typing import Any
 from passo.loader import PARTS
 from passo.settings import board, store
 from passo_host.axis_file import AxisFile
+from passo_host.build.cache import cached
 from passo_host.build.compiler import Placement, compile_program
 from passo_host.errors import BadInput
 from passo_host.resources import FIRMWARE_SCRIPTS, firmware_sources
@@ -83,7 +84,7 @@ def write_folder(files: dict[str, bytes], folder: Path) -> None:
 def compiled(
     port: str,
     march: str | None,
-    adapt: Callable[[str], str] = lambda text: text,
+    adapt: Callable[[str], str] | None = None,
     more_sources: dict[str, str] | None = None,
 ) -> dict[str, bytes]:
     """That port's firmware. `march` and `adapt` are `compile_program`'s."""
@@ -92,7 +93,13 @@ def compiled(
         if PARTS.get(name)[1] == "two_axes" and not _has_part(port, name):
             del sources[name]  # and so goes all that only it reaches
     placement = _PLACEMENTS.get(port, Placement.HEAP)
-    return compile_program(sources, entry_points(port), march, adapt, placement)
+    entries = entry_points(port)
+    if adapt:
+        return compile_program(sources, entries, march, adapt, placement)
+    return cached(
+        (sources, entries, march, placement),
+        lambda: compile_program(sources, entries, march, placement=placement),
+    )
 
 
 _compiled_once = functools.cache(compiled)
