@@ -162,7 +162,8 @@ def test_a_part_from_g_code(screen, operator):
         operator.press("Resume")
         operator.sees("program-name", "running")
     operator.sees("program-name", "finished")
-    assert gauge.diameters(-11.4, -10.4) == approx(7.9, abs=0.005)
+    # Within a turn's feed of the fillet at Z -11.5, the surface is cut by a tool already on it.
+    assert gauge.diameters(-11.5 + 0.12, -10.4) == approx(7.9, abs=0.005)
     gauge.assert_one_groove(-7.5, -2.5, -1.25)
     assert gauge.bar.gouge_mm < 0.01
 
