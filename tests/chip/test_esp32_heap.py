@@ -10,7 +10,7 @@ from tests.micropython import esp32_job
 
 _USABLE_BYTES = 173_184  # measured under the official port, with our machine code and I2S's buffers
 _BOOT = """
-import gc, rp2, time, vfs
+import gc, rp2, time, uctypes, vfs
 time.sleep_ms(100)  # for USB
 vfs.umount("/")
 vfs.mount(vfs.VfsLfs2(rp2.Flash(), progsize=32), "/")  # an ESP32's, whose caches are 128 bytes
@@ -18,7 +18,15 @@ gc.collect()
 before = gc.mem_alloc()
 import bare_esp32  # which stands for what an ESP32 has in ROM
 gc.collect()
-ballast = bytearray(gc.mem_free() + before - {allowed_bytes})
+ballast_bytes = gc.mem_free() + before - {allowed_bytes}
+# Two instructions that viper often writes read as the address 0x2001e000, so the collector would
+# keep whatever lay there. An ESP32 has no machine code in its heap. So the ballast lies there.
+spacer = bytearray(8192)
+spacer = spacer, bytearray(0x2001E000 - uctypes.addressof(spacer) - 2 * 8192)
+ballast = bytearray(ballast_bytes)
+assert 0 < 0x2001E000 - uctypes.addressof(ballast) < ballast_bytes
+del spacer
+gc.collect()
 
 def note_spare():  # as the tick is ended, with all else still in use
     gc.collect()
