@@ -30,15 +30,17 @@ _EXPORTS = [
     "FrontEnds",
     "LookAhead",
     "Wiring",
+    "last_index",
     "run_tick",
     "serve",
     "uptime",
 ]
 _IMPORTS = """
-from passo.drivers.look_ahead import LookAhead
+from passo.drivers.seam import LookAhead
 from passo.drivers.stock import FlashFiles, Uptime
 from passo.front_ends import FrontEnds
 from passo.settings.board import Board, Wiring
+from passo.spindle.index_check import last_index
 from passo.startup import serve
 """
 _UPTIME = "uptime = lambda: Uptime().ms"  # the build drops a method that it sees no use of

@@ -34,12 +34,7 @@ def _reason_for(fault: Exception) -> str:
     if isinstance(fault, ValueError) and ".mpy" in text:
         return "Its files were compiled for another MicroPython, or are damaged. " + _FLASH_AGAIN
     if isinstance(fault, ImportError):
-        return (
-            "One of its files is missing, damaged or of another build ("
-            + text
-            + "). "
-            + _FLASH_AGAIN
-        )
+        return f"One of its files is missing, damaged or of another build ({text}). {_FLASH_AGAIN}"
     return "Internal fault. Switch the board off and on, and please report it: " + repr(fault)
 
 

@@ -11,7 +11,9 @@ from pathlib import Path
 import hypothesis
 
 from passo.mechanics.limits import Limits
-from passo.settings.board import Wiring
+from passo.settings.axes import CROSS_SLIDE
+from passo.settings.pins import wiring_for
+from passo.settings.values import settings_of_axis
 from passo_host.axis_file import AxisFile, load_axis
 from passo_host.resources import load_board
 from passo_host.sim.lathe import SimulatedLathe
@@ -31,10 +33,10 @@ def axis_with(preset="mini-lathe", **changes):
     for name, value in changes.items():
         key = name.replace("__", ".")
         settings = settings.without(key) if value is None else settings.with_value(key, str(value))
-    wiring, slide = Wiring(settings, axis.board), None
-    if wiring.slide:
-        own = settings.of_slide()
-        slide = AxisFile(axis.name, own, axis.board, Limits(own, wiring.slide.max_step_hz), ())
+    wiring, slide = wiring_for(settings, axis.board), None
+    if CROSS_SLIDE in settings.axes():
+        own = settings_of_axis(settings, CROSS_SLIDE)
+        slide = AxisFile(axis.name, own, axis.board, Limits(own, wiring.axes[1].max_step_hz), ())
     limits = Limits(settings, wiring.max_step_hz)
     return dataclasses.replace(axis, settings=settings, limits=limits, slide=slide)
 

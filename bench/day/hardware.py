@@ -40,14 +40,24 @@ class Wire:
         return len(data)
 
 
+class Motor:
+    energised = False
+
+    def energise(self, on: bool) -> None:
+        self.energised = on
+
+    def set_output(self, role: str, on: bool) -> None:
+        """None has a pin."""
+
+
 class Hardware:
-    energised = restarted_by_watchdog = False
+    restarted_by_watchdog = False
 
     def __init__(self, board: Board, machine: Machine) -> None:
         self.board, self.files, self.serial = board, FlashFiles(), Wire()
         self.clock = day_firmware.time = Clock(machine)
         self.uptime_ms = uptime()
-        self.look_ahead = LookAhead()
+        self.look_ahead, self.motors = LookAhead(), [Motor()]
         self.fed_at_slot = 0
         self._machine = machine
 
@@ -57,11 +67,5 @@ class Hardware:
     def input_mask(self, role: str, wiring: Wiring) -> int:
         return 1 << wiring.inputs[role] if role in wiring.inputs else 0
 
-    def energise(self, on: bool) -> None:
-        self.energised = on
-
     def feed_watchdog(self, before_long_work: bool = False) -> None:
         self.fed_at_slot = self._machine.slots
-
-    def set_output(self, role: str, on: bool) -> None:
-        """None has a pin."""

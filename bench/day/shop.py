@@ -2,7 +2,7 @@
 
 import json
 
-from day_firmware import Board, FrontEnds
+from day_firmware import Board, FrontEnds, last_index
 
 from bench.day.hardware import Hardware
 from bench.day.machine import SLOT_S, WINDOW_SLOTS, Machine
@@ -30,14 +30,14 @@ class Shop:
         self._asked_at_slot = 0
 
         lathe = self._front_ends.console.controller.gate.lathe
-        servo, tracker = lathe.axis.servo, lathe.spindle.tracker
+        servo, tracker = lathe.carriage.servo, lathe.spindle.tracker
         _wind_on(servo.words, servo.ticks)
-        _wind_on(tracker.words, lambda: tracker.last_index()[0])
+        _wind_on(tracker.words, lambda: last_index(tracker)[0])
         self._counters = {
             "encoder": tracker.count,
             "steps": servo.step,
             "ticks": servo.ticks,
-            "index pulses": lambda: tracker.last_index()[0],
+            "index pulses": lambda: last_index(tracker)[0],
             "milliseconds": self._hardware.clock.ticks_ms,
         }
         self._readings = {name: read() for name, read in self._counters.items()}

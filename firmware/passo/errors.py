@@ -1,8 +1,6 @@
 """Refusals: a sentence for people, a kind for front ends, and Grbl's error number for senders."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable
+from passo.hints import Iterable
 
 NO_LETTER = 1
 BAD_VALUE = 2
@@ -61,6 +59,13 @@ def fault_sentence(fault: Exception, outcome: str) -> str:
 def quoted(text: str) -> str:
     """A user's text, cut short enough to stand in a sentence."""
     return "'" + (text if len(text) <= _QUOTE_CHARS else text[:_QUOTE_CHARS] + "...") + "'"
+
+
+def as_typed(sentence: str, line: str) -> str:
+    """With what it has `quoted` from the line back in the line's own letter case."""
+    text = (sentence + "''").split("'")[1]
+    at = line.lower().find(text.lower())
+    return sentence.replace(f"'{text}'", f"'{line[at : at + len(text)]}'") if at >= 0 else sentence
 
 
 def suggestion(word: str, known: "Iterable[str]", otherwise: str) -> str:

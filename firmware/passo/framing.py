@@ -4,7 +4,8 @@ from passo.errors import BAD_VALUE, LINE_TOO_LONG, Refused
 
 MAX_LINE_BYTES = 255
 STOP_WORDS = ("stop", "off")  # they do not wait their turn
-TELLING_WORDS = ("help", "status", "limits", "get", "path")  # they change nothing
+# These change nothing.
+TELLING_WORDS = ("help", "status", "limits", "get", "path", "offsets", "events")
 LOST_BYTES = 0xFE  # a driver puts it where some may have been dropped. No text has it
 SAFETY_DOOR = 0x84
 JOG_CANCEL = 0x85
@@ -48,7 +49,7 @@ class LineReader:
         self._after_lead = False
         self._owed_bytes = 0  # to a UTF-8 character with any other lead
 
-    def take(self, byte: int) -> "str | Garbled | int | None":
+    def take(self, byte: int) -> str | Garbled | int | None:
         """The line that this byte ends, or the byte itself if it is a real-time command."""
         after_lead, self._after_lead = self._after_lead, byte == _UTF8_LEAD
         owed_bytes, self._owed_bytes = self._owed_bytes, 0
@@ -80,7 +81,7 @@ class LineReader:
             self._length += 1
         return None
 
-    def _finish(self) -> "str | Garbled":
+    def _finish(self) -> str | Garbled:
         length, junk = self._length, self._junk
         self.discard()
         text = bytes(self._buffer[:length]).decode()

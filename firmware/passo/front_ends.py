@@ -1,19 +1,21 @@
 """The console, and the panel if it has pins, on one controller and in one loop."""
 
 from passo.console.console import Console
+from passo.drivers.seam import Hardware
 from passo.errors import fault_sentence
+from passo.hints import Callable
 from passo.lathe.alarms import INTERNAL_FAULT
+from passo.lathe.lathe import LatheSpec
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from passo.drivers.seam import Hardware
-    from passo.lathe.controller import LoadFor
-    from passo.lathe.lathe import LatheSpec
     from passo.panel.panel import Panel
 
 
 class FrontEnds:
-    def __init__(self, hardware: "Hardware", load_for: "LoadFor" = lambda has_slide: None) -> None:
+    def __init__(
+        self, hardware: Hardware, load_for: "Callable[[int], None]" = lambda axes: None
+    ) -> None:
         self.console = Console(hardware, load_for)
         self._controller = self.console.controller
         self._panel: Panel | None = None

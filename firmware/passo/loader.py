@@ -8,46 +8,43 @@ again once the board has no line or job in hand, unless the table says otherwise
 import gc
 import sys
 
+from passo.drivers.seam import Hardware
 from passo.rows import Rows
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from passo.drivers.seam import Hardware
     from passo.front_ends import FrontEnds
 
 # The build makes a file of each, with all that it imports and that no earlier one has.
 # module | the port that has it, if not all | when it is kept:
-#   always, one_axis, two_axes   loaded beforehand, and never unloaded
-#   once_used                    something in it may outlast the line that loaded it
-#   panel                        while there is a panel
-#   settings                     while settings are staged, or there is no panel to make room for
-#   never                        only for the pass of the loop that loaded it
-# fmt: off
+#   always, two_axes   loaded beforehand, and never unloaded
+#   once_used          something in it may outlast the line that loaded it
+#   panel              while there is a panel
+#   settings           while settings are staged, or there is no panel to make room for
+#   never              only for the pass of the loop that loaded it
 PARTS = Rows((
     "passo.power_on | | always",
     "passo.drivers.rp2 | rp2 | always",
     "passo.drivers.esp32 | esp32 | always",
     "passo.startup | | always",
-    "passo.lathe.lathe | esp32 | always",  # small files leave fewer gaps in the heap as they load
-    "passo.lathe.controller | esp32 | always",
     "passo.front_ends | | always",
     "passo.drivers.rp2_one_axis | rp2 | once_used",
-    "passo.gcode.one_axis | | one_axis",
     "passo.drivers.rp2_slide | rp2 | two_axes",
-    "passo.slide.cross_slide | | two_axes",
-    "passo.console.slide_commands | | two_axes",
-    "passo.gcode.turning.interpreter | | two_axes",
+    "passo.planner.coordinator | | two_axes",
+    "passo.lathe.tool_store | | two_axes",
+    "passo.console.line_move | | two_axes",
+    "passo.cycles.cycles | | two_axes",
+    "passo.console.cut | | two_axes",
+    "passo.gcode.planner_queue | | two_axes",
     "passo.panel.slide_keys | | two_axes",
     "passo.axis.lead_error | esp32 | once_used",
-    "passo.lathe.index_check | esp32 | once_used",
-    "passo.gcode.dry_run | esp32 | once_used",
+    "passo.spindle.index_check | esp32 | once_used",
     "passo.panel.panel | esp32 | panel",
     "passo.settings.kinds | esp32 | settings",
     "passo.settings.pins | esp32 | never",
     "passo.standards.clearance | esp32 | never",  # or a thread's name would load the formulas
     "passo.lathe.specify | esp32 | never",
-))
-# fmt: on
+))  # fmt: skip
 
 # Garbage is collected once it fills this share of what is free. Any later, and what lasts is
 # strewn all over the heap, with gaps between that are too small to use.
@@ -56,20 +53,18 @@ _GARBAGE_SHARE_WHILE_CHANGING = 4
 
 
 class Loader:
-    def __init__(self, hardware: "Hardware") -> None:
+    def __init__(self, hardware: Hardware) -> None:
         """Loads what every machine needs."""
         self._port = hardware.board.facts["port"]
         self._unloads = self._port == "esp32"
         self._last_state, self._has_leftovers = -1, False
         self._load("always")
 
-    def load_for(self, has_slide: bool) -> None:
+    def load_for(self, axes: int) -> None:
         """An ESP32 has no code for a cross-slide, and will refuse the settings."""
-        if has_slide and not self._unloads:
+        if axes > 1 and not self._unloads:
             self._load("two_axes")
             _forget("passo.drivers.rp2_one_axis")  # its machine code is in RAM, and has had its day
-        else:
-            self._load("one_axis")
 
     def make_room(self, front_ends: "FrontEnds") -> None:
         """After each pass of the loop. It does nothing unless something has come or gone."""

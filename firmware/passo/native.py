@@ -1,7 +1,7 @@
 """The words of MicroPython's native compiler, so that the tick also runs as plain Python.
 
-The compiler knows `ptr32`, `uint` and `@micropython.viper` by their spelling, and the
-build knows `@inline` and `@keeps_texts`. On a board none of them is ever called.
+The compiler knows `ptr32`, `uint` and `@micropython.viper` by their spelling, and the build
+knows `@inline`, `@keeps_texts`, `stored` and `fetched`. A board never calls any of them.
 """
 
 from array import array
@@ -9,8 +9,9 @@ from array import array
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any, TypeVar
+    from typing import Any, NewType, TypeVar
 
+    Stored = NewType("Stored", object)
     _Function = TypeVar("_Function", bound=Callable[..., object])
 
     class ptr32:
@@ -21,7 +22,9 @@ if TYPE_CHECKING:
     class uint(int):
         def __new__(cls, block: ptr32) -> "uint": ...
 
+    Play = Callable[[ptr32, int, int, int, int, int], int]  # see tick/slot.py
 else:
+    Play = object
 
     def ptr32(buffer: object) -> object:
         return buffer
@@ -38,6 +41,15 @@ def inline(function: "_Function") -> "_Function":
 def keeps_texts(function: "_Function") -> "_Function":
     """The build leaves its texts in RAM, so that it need not wait for the flash."""
     return function
+
+
+def stored(text: str) -> "Stored":
+    """For a text outside any function. The build leaves it in flash, and keeps only its place."""
+    return text  # type: ignore[return-value]
+
+
+def fetched(text: "Stored") -> str:
+    return text  # type: ignore[return-value]
 
 
 def _mark_as_viper(function: "_Function") -> "_Function":

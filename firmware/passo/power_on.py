@@ -2,28 +2,26 @@
 
 import json
 
+from passo.drivers.seam import Hardware
 from passo.errors import Refused
 from passo.settings import board
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from passo.drivers.seam import Hardware
 
 
 def make_pins_safe() -> None:
     """Without settings the pins' meaning is unknown, and ENABLE is left to its resistor."""
-    from passo.settings.store import load  # late, so that an ESP32 can unload it
+    from passo.settings.pins import wiring_for  # late, so that an ESP32 can unload these
+    from passo.settings.store import load
 
     hardware = open_hardware()
     try:
         keys = "pins. driver. load.orientation x.pins. x.driver. x.load.orientation x.screw.kind"
         settings = load(hardware.files, keys)
-        hardware.make_safe(board.Wiring(settings, hardware.board))
+        hardware.make_safe(wiring_for(settings, hardware.board))
     except Refused:
         pass
 
 
-def open_hardware() -> "Hardware":
+def open_hardware() -> Hardware:
     try:
         with open(board.FILE_NAME) as file:
             facts = json.load(file)

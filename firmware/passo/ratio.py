@@ -7,19 +7,16 @@ def gcd(a: int, b: int) -> int:
     return abs(a)
 
 
-def fixed_sum(fractions: "tuple[tuple[int, int], ...]", places: int, times: int = 1) -> str:
-    """In decimal, with exactly `places` decimals. It reduces nothing, which would take long."""
-    num, den = 0, 1
-    for other_num, other_den in fractions:
-        num, den = num * other_den + other_num * den, den * other_den
+def decimal_text(num: int, den: int, places: int) -> str:
+    """num / den, with exactly `places` decimals."""
     scale = 10**places
-    units = (2 * times * abs(num) * scale + den) // (2 * den)
+    units = (2 * abs(num) * scale + den) // (2 * den)
     sign = "-" if units and num < 0 else ""
     return "%s%d.%0*d" % (sign, units // scale, places, units % scale)  # noqa: UP031
 
 
 class Ratio:
-    """In lowest terms, with the sign in `num`. Even 0 is true, so `if mm` only tests for None."""
+    """In lowest terms, with the sign in `num`. Unlike a number, it is true even when 0."""
 
     def __init__(self, num: int, den: int = 1) -> None:
         common = 1 if den == 1 else gcd(num, den) if den > 0 else -gcd(num, den)
@@ -76,7 +73,7 @@ class Ratio:
 
     def fixed(self, places: int) -> str:
         """In decimal, with exactly `places` decimals."""
-        return fixed_sum(((self.num, self.den),), places)
+        return decimal_text(self.num, self.den, places)
 
     def decimal(self, places: int = 6) -> str:
         """In decimal, without trailing zeros."""

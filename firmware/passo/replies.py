@@ -1,12 +1,8 @@
 """Everything that the board says. It is queued, because a host may stop reading."""
 
-from passo.errors import Refused
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from passo.drivers.seam import Serial
+from passo.drivers.seam import Serial
+from passo.errors import Refused, as_typed
+from passo.hints import Task
 
 _BACKLOG_LINES = 16  # past this, take no more commands
 _FULL_LINES = 48  # past this, drop the oldest that nobody is waiting for
@@ -34,14 +30,15 @@ def unhyphenated(text: str) -> str:
 
 
 class Replies:
-    def __init__(self, serial: "Serial") -> None:
+    def __init__(self, serial: Serial) -> None:
         self._serial = serial
         self._lines: list[tuple[bytes, bool]] = []  # each with whether it may be dropped
+        self.tags_events = False  # only on request, since released scripts expect no such lines
 
     def backed_up(self) -> bool:
         return len(self._lines) > _BACKLOG_LINES
 
-    def room(self) -> "Iterator[None]":
+    def room(self) -> Task:
         """A long listing waits here before each line, rather than fill the RAM or miss a stop."""
         yield
         while self.backed_up():
@@ -61,9 +58,9 @@ class Replies:
     def ok(self) -> None:
         self._queue("ok")
 
-    def refuse(self, refusal: Refused) -> None:
+    def refuse(self, refusal: Refused, line: str = "") -> None:
         for sentence in refusal.sentences:
-            self.message(sentence)
+            self.message(as_typed(sentence, line))
         self._queue(f"error:{refusal.code}")
 
     def message(self, sentence: str) -> None:
@@ -71,6 +68,10 @@ class Replies:
 
     def data(self, tag: str, *fields: str) -> None:
         self._queue(f"[{tag}:{' '.join(fields)}]")
+
+    def event(self, tag: str, figures: str) -> None:
+        if self.tags_events:
+            self.unasked(f"[EVENT:kind={tag} {figures}".rstrip() + "]")
 
     def numbered_setting(self, number: int, value: str) -> None:
         self._queue(f"${number}={value}")

@@ -1,22 +1,21 @@
 """Tables of text. The build leaves their rows in flash, and a board reads one when it is wanted."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
+from passo.hints import Iterator
 
 
 class Rows:
     """Each row is cells with | between them. Its first cell is its key."""
 
-    def __init__(self, rows: "tuple[str, ...]") -> None:
+    def __init__(self, rows: tuple[str, ...]) -> None:
         self._rows = rows
         self._hashes = bytes(hash(key) & 0xFF for key in self)
 
     def __iter__(self) -> "Iterator[str]":
         """The keys."""
-        return (row.partition(" |")[0] for row in self._rows)
+        for row in self._rows:
+            yield row.partition(" |")[0]
 
-    def get(self, key: str) -> "list[str]":
+    def get(self, key: str) -> list[str]:
         """The other cells of its row. Empty if there is no such row."""
         wanted = bytes((hash(key) & 0xFF,))
         at = self._hashes.find(wanted)

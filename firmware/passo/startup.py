@@ -2,12 +2,9 @@
 
 import sys
 
+from passo.drivers.seam import Hardware
 from passo.loader import Loader
 from passo.power_on import open_hardware
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from passo.drivers.seam import Hardware
 
 
 def run() -> None:
@@ -19,7 +16,7 @@ def run() -> None:
                 del sys.modules[name]
 
 
-def serve(hardware: "Hardware") -> None:
+def serve(hardware: Hardware) -> None:
     """Until the host asks for Python's prompt, or the firmware cannot recover from a fault."""
     loader = Loader(hardware)
     from passo.front_ends import FrontEnds

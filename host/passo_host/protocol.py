@@ -30,6 +30,11 @@ def sentences(replies: list[str]) -> list[str]:
     return [unhyphenated(sentence) for sentence in said]
 
 
+def event_in(reply: str) -> dict[str, str]:
+    """Its kind and its figures. Empty if the reply is no event."""
+    return fields([reply], "EVENT")
+
+
 def report_fields(report: str) -> dict[str, str]:
     """The answer to `?`, under the names that `status` uses. Its speeds have no sign."""
     found = _REPORT.match(report)

@@ -1,6 +1,6 @@
 """A machine on the emulated Pico, with no more heap than its board has under MicroPython 1.29."""
 
-from passo.settings.board import Wiring
+from passo.settings.pins import wiring_for
 from passo_host.build import file_system
 from tests.chip.pico import Pico
 
@@ -14,8 +14,8 @@ def booted_with_smallest_heap(uf2, axis, more_files=None):
     files = file_system(axis) | (more_files or {})
     ballast = f"ballast = bytearray({_OWN_BYTES - HEAP_BYTES[axis.board.name]})\n"
     pico = Pico(uf2, files | {"boot.py": ballast.encode() + files["boot.py"]})
-    wiring = Wiring(axis.settings, axis.board)
-    for each in filter(None, (wiring, wiring.slide)):
+    wiring = wiring_for(axis.settings, axis.board)
+    for each in wiring.axes:
         for role, pin in each.inputs.items():
             if role != "index":
                 pico.drive(pin, role in each.inverted_inputs)

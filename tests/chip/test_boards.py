@@ -61,7 +61,7 @@ def test_a_traceback_names_its_functions(uf2, built):
     said = pico.read_until("KeyError")
     functions = [line.rpartition(" in ")[2] for line in said if line.startswith("  File")]
     assert functions[1:] == [
-        "run", "serve", "boot", "boot", "boot", "_wire", "__init__", "wire", "_assign_pins"
+        "run", "serve", "boot", "boot", "boot", "_wire", "wiring_for", "_assign_pins"
     ]  # fmt: skip
     assert 'File "passo.power_on"' in said[-2]
 

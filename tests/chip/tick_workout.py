@@ -1,13 +1,12 @@
 """Takes two axes down every path of the tick. It is built for the chip, and runs under CPython."""
 
-from passo.axis.orders import Move
-from passo.axis.servo import Order, Servo
-from passo.drivers.look_ahead import LookAhead
-from passo.lathe.follow import Follow
-from passo.lathe.helix import new_helix
-from passo.lathe.tracker import Tracker
+from passo.axis.servo import MoveOrder, Order, Servo
+from passo.drivers.seam import LookAhead
 from passo.native import address_of, inline, micropython, ptr32, words
 from passo.ratio import Ratio
+from passo.spindle.follow import Follow
+from passo.spindle.helix import new_helix
+from passo.spindle.tracker import Tracker
 from passo.tick import axis, geared, path
 from passo.tick.pair import tick as pair_tick
 from passo.tick.scales import FINE, WRAP
@@ -76,7 +75,7 @@ def workout(lock_heap, unlock_heap):
 
     def move(step, speed):
         for servo in servos:
-            servo.obey(Move(servo, step, min(speed, servo.max_speed)))
+            servo.obey(MoveOrder(servo, step, min(speed, servo.max_speed)))
 
     move(WRAP - 4000, 336 * FINE)
     run(133, 9, INDEX_INPUT)
@@ -105,7 +104,7 @@ def workout(lock_heap, unlock_heap):
 
 
 def path_workout(lock_heap, unlock_heap):
-    """A leader takes the two along three legs, of which the second is fed, and X pulls out."""
+    """A leader takes the two along three segments, of which the second is fed, and X pulls out."""
     tracker = Tracker(3, 24)
     leader, carriage, slide = (new_servo(160 * FINE, backlash, 0) for backlash in (0, 0, 20))
     leader.words[axis.IS_LEADER] = 1
@@ -123,14 +122,17 @@ def path_workout(lock_heap, unlock_heap):
         order.words[geared.MAX_GAP_STEPS], p[word] = 900, address_of(order.words)
         servo.obey(order)
     for number, (z_ratio, x_ratio, feed) in enumerate(((7, 3, 0), (5, -2, 20_000), (-6, 1, 0))):
-        leg = path.leg_at(number)
-        p[leg + path.LENGTH], p[leg + path.RUN_ON] = 4000, 300 * (number < 2)
-        p[leg + path.CRUISE_SPEED], p[leg + path.FEED] = 100 * FINE, feed
-        p[leg + path.CARRIAGE_RATIO], p[leg + path.SLIDE_RATIO] = z_ratio << 26, x_ratio << 26
-    way_out = Move(slide, 3000, 100 * FINE)
+        segment = path.segment_at(number)
+        p[segment + path.LENGTH], p[segment + path.RUN_ON] = 4000, 300 * (number < 2)
+        p[segment + path.CRUISE_SPEED], p[segment + path.FEED] = 100 * FINE, feed
+        p[segment + path.CARRIAGE_RATIO], p[segment + path.SLIDE_RATIO] = (
+            z_ratio << 26,
+            x_ratio << 26,
+        )
+    way_out = MoveOrder(slide, 3000, 100 * FINE)
     p[path.PULL_OUT], p[path.PULL_OUT_STEP] = address_of(way_out.words), 10_000
     p[path.RATIO_SHIFT] = p[path.IS_LIVE] = 1
-    p[path.LAST_LEG] = 2
+    p[path.LAST_SEGMENT] = 2
     lock_heap()
     for slot in range(900):
         run_pair_tick(tracker.words, carriage.words, 40 * slot, 300, 0)

@@ -72,8 +72,8 @@ def assert_safe(lathe):
     pulses = machine.pulses, machine.slide.pulses
     lathe.run(0.3)
     assert (machine.pulses, machine.slide.pulses) == pulses
-    assert not (hardware.energised or hardware.slide_motor.energised)
-    assert not any((hardware.outputs | hardware.slide_motor.outputs).values())
+    assert not (hardware.motors[0].energised or hardware.motors[1].energised)
+    assert not any((hardware.motors[0].outputs | hardware.motors[1].outputs).values())
     assert machine.stepper.lost_steps == machine.slide.stepper.lost_steps == 0
 
 
@@ -125,7 +125,7 @@ def save_with_a_fault(step_name, after_lines):
     return lathe, lathe.send("set screw.lead 8tpi", "set x.screw.lead 2", "save"), lines_run
 
 
-@pytest.mark.parametrize(("step_name", "is_taken"), [("_specify", False), ("_fit", True)])
+@pytest.mark.parametrize(("step_name", "is_taken"), [("_specify", False), ("fit", True)])
 def test_a_fault_at_any_point_of_a_save_takes_all_of_the_settings_or_none(step_name, is_taken):
     (all_lines,) = save_with_a_fault(step_name, 10**9)[2]
     for after_lines in random.Random(1).sample(range(1, all_lines), 200 if IS_SOAK else 5):
@@ -168,4 +168,4 @@ def test_a_fault_in_a_line_at_rest_loses_nothing(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("passo.console.commands.Request.end", lambda _: bytearray(1 << 60))
         assert "out of memory" in lathe.refused("limits", 8)
-    assert lathe.hardware.energised and lathe.ask("status")["position_known"] == "1"
+    assert lathe.hardware.motors[0].energised and lathe.ask("status")["position_known"] == "1"

@@ -6,10 +6,14 @@ import sys
 from passo.errors import Refused
 from passo.framing import LineReader, is_for_grbl
 from passo.gcode.block import Block
+from passo.gcode.dialect import Dialect
+from passo.gcode.state import State, first_modes
 from passo.gcode.text import motion_named, without_comments
-from passo.lathe.gearing import parse_pitch
+from passo.gcode.words import Words
+from passo.offsets import Offsets
 from passo.settings import units
 from passo.settings.values import Settings
+from passo.spindle.gearing import parse_pitch
 
 
 def reading(parser, text):
@@ -30,8 +34,12 @@ def _read(parser, text):
     if parser == "scan":
         return [without_comments(text), motion_named(text, "G0")]
     if parser == "block":
-        block = Block(text)
-        return [block.codes, _shown(sorted(block.values.items())), block.motion_under("G1")]
+        state = State(first_modes(Dialect), Offsets())
+        block = Block(Words(text, Dialect), state)
+        strokes = [
+            [stroke.kind, _shown(stroke.end), str(stroke.lead_mm)] for stroke in block.outline
+        ]
+        return [block.codes, block.words.written, strokes, _shown(block.offsets.zero)]
     if parser == "pitch":
         return _shown(parse_pitch(units.tidy(text)).mm)
     settings = Settings({parser: text})

@@ -9,7 +9,7 @@ Each line of panel.txt is one reading of the panel's data line or of the handwhe
 import binascii
 import sys
 
-from passo.drivers.look_ahead import LookAhead
+from passo.drivers.seam import LookAhead
 from passo.drivers.stock import FlashFiles
 from passo.native import micropython
 from passo.tick.servo import tick
@@ -42,14 +42,23 @@ class PanelWires:
         return None
 
 
-class Replay:
+class Motor:
     energised = False
+
+    def set_output(self, role, on):
+        pass
+
+    def energise(self, on):
+        self.energised = on
+
+
+class Replay:
     restarted_by_watchdog = False
     holds_host_back = True
 
     def __init__(self, board):
         self.board, self.files, self.serial = board, SlowFiles(self), self
-        self.look_ahead = LookAhead()
+        self.look_ahead, self.motors = LookAhead(), [Motor(), Motor()]
         self._trace = open("trace.txt")  # noqa: SIM115
         self._blocks = self._panel = None
         self._steps = self._digest = 0
@@ -87,12 +96,6 @@ class Replay:
 
     def input_mask(self, role, wiring):
         return 1 << wiring.inputs[role] if role in wiring.inputs else 0
-
-    def set_output(self, role, on):
-        pass
-
-    def energise(self, on):
-        self.energised = on
 
     def open_line(self, pin, open_drain):
         self._panel = self._panel or PanelWires()

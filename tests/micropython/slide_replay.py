@@ -12,19 +12,7 @@ def run_tick(spindle, axis, count, late_cycles, inputs, play):
     tick(spindle, axis, count, late_cycles, inputs, play)
 
 
-class SlideMotor:
-    energised = False
-
-    def set_output(self, role, on):
-        pass
-
-    def energise(self, on):
-        self.energised = on
-
-
 class SlideReplay(Replay):
-    slide_motor = SlideMotor()
-
     def start(self, wiring, top_step_hz, spindle, axis, slide):
         self._blocks, self._outcome = (spindle, axis), TAKEN
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from passo_host.screen.access import Access
-from passo_host.screen.opening import desk_for_board, desk_for_simulator
+from passo_host.screen.opening import dispatcher_for_board, dispatcher_for_simulator
 from passo_host.screen.server import Server
 from passo_host.sim.server import RealTimeBench, served_in_background
 from tests.lathe import axis_with
@@ -39,9 +39,9 @@ def until(condition):
 
 
 @contextmanager
-def serving(desk, listen):
+def serving(dispatcher, listen):
     access, loop, ready = Access(listen), asyncio.new_event_loop(), threading.Event()
-    task = loop.create_task(Server(desk, access).serve(ready.set))
+    task = loop.create_task(Server(dispatcher, access).serve(ready.set))
 
     def run():
         with suppress(asyncio.CancelledError):
@@ -62,8 +62,8 @@ def serving(desk, listen):
 @contextmanager
 def simulated_screen(preset, listen=None, **changes):
     with (
-        desk_for_simulator(axis_with(preset, **changes), 30) as (desk, bench),
-        serving(desk, listen) as url,
+        dispatcher_for_simulator(axis_with(preset, **changes), 30) as (dispatcher, bench),
+        serving(dispatcher, listen) as url,
     ):
         yield Screen(url, bench)
 
@@ -73,8 +73,8 @@ def screen_on_a_port(preset, **changes):
     """As for a real board: the screen has only the port, and cannot see the machine."""
     with (
         served_in_background(preset and axis_with(preset, **changes)) as bench,
-        desk_for_board(bench.port, 30) as desk,
-        serving(desk, None) as url,
+        dispatcher_for_board(bench.port, 30) as dispatcher,
+        serving(dispatcher, None) as url,
     ):
         yield Screen(url, bench)
 

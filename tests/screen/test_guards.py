@@ -216,7 +216,7 @@ def test_a_jog_key_that_is_refused_does_not_end_the_cut(screen, operator):
     operator.jog_key("z +").click(delay=200)
     operator.sees("message", "coupled")
     screen.let_pass(0.5)
-    assert screen.bench.console.controller.gate.cut()
+    assert screen.bench.console.controller.gate.synced_move()
 
 
 def test_an_order_that_the_network_held_up_is_dropped(visit, screen):

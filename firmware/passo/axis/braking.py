@@ -10,7 +10,7 @@ _WORTH_A_CURVE = 1.25  # times the acceleration of the next faster one
 
 
 class Braking:
-    def __init__(self, bands: "list[tuple[int, int]]", softness: int) -> None:
+    def __init__(self, bands: list[tuple[int, int]], softness: int) -> None:
         """`bands` are (top speed, acceleration), the slowest first."""
         ranges = bands[-1:]
         for top_speed, accel in reversed(bands):

@@ -1,7 +1,7 @@
 """The half nuts or the feed rod: how far a step takes the carriage, and how fast it may go."""
 
 from passo.axis.servo import band_shift
-from passo.mechanics.figures import SPEED_LIMITS
+from passo.lengths import NM_PER_MM
 from passo.ratio import Ratio
 
 
@@ -17,12 +17,18 @@ class Drive:
     max_screw_rpm: float
     top_step_hz: float
     max_speed: int  # in the tick's units
-    band_accels: "list[int]"  # likewise
+    band_accels: list[int]  # likewise
 
-    def accel_at(self, speed: int) -> int:
+    def nm_in(self, steps: int) -> int:
+        """The nearest whole number."""
+        per_mm = self.steps_per_mm
+        return (2 * NM_PER_MM * per_mm.den * steps + per_mm.num) // (2 * per_mm.num)
+
+    def steps_in(self, nm: int) -> int:
+        """Rounded down."""
+        per_mm = self.steps_per_mm
+        return nm * per_mm.num // (NM_PER_MM * per_mm.den)
+
+    def accel_for(self, speed: int) -> int:
         """Past its top speed, it is that of the top."""
         return self.band_accels[min(speed, self.max_speed) >> band_shift(self.max_speed)]
-
-    def binding(self) -> str:
-        """The speed limit that binds, as the subject of a sentence."""
-        return dict(SPEED_LIMITS)[self.bound_by]

@@ -1,35 +1,26 @@
 """A screw's measured lead error: how much further the carriage goes than the screw says."""
 
-from passo.ratio import Ratio
-
-_NM_PER_MM = 10**6
+from passo.lengths import NM_PER_MM, rough_nm
 
 
 class LeadError:
-    """Straight lines between (position, error) points, and level beyond the ends."""
+    """Straight lines between (position, error) points in mm, and level beyond the ends."""
 
-    def __init__(self, points: "list[tuple[float, float]]") -> None:
+    def __init__(self, points: list[tuple[float, float]]) -> None:
         self._points = points
 
-    def at_mm(self, nominal_mm: float) -> float:
-        last_mm, last_error_mm = self._points[0]
+    def at(self, nominal_nm: int) -> int:
+        nominal_mm, (last_mm, last_error_mm) = nominal_nm / NM_PER_MM, self._points[0]
         if nominal_mm > last_mm:
             for at_mm, error_mm in self._points:
                 if nominal_mm < at_mm:
                     share = (nominal_mm - last_mm) / (at_mm - last_mm)
-                    return last_error_mm + share * (error_mm - last_error_mm)
+                    return rough_nm(last_error_mm + share * (error_mm - last_error_mm))
                 last_mm, last_error_mm = at_mm, error_mm
-        return last_error_mm
+        return rough_nm(last_error_mm)
 
-    def true_mm(self, nominal_mm: Ratio) -> Ratio:
-        return nominal_mm + _exact(self.at_mm(float(nominal_mm)))
-
-    def nominal_mm(self, true_mm: Ratio) -> Ratio:
-        error_mm = 0.0
-        for _ in range(4):  # each round gains two digits, as no slope is over 1%
-            error_mm = self.at_mm(float(true_mm) - error_mm)
-        return true_mm - _exact(error_mm)
-
-
-def _exact(mm: float) -> Ratio:
-    return Ratio(round(mm * _NM_PER_MM), _NM_PER_MM)
+    def nominal_nm(self, true_nm: int) -> int:
+        error_nm, before_nm = 0, 2
+        while abs(error_nm - before_nm) > 1:  # each round gains two digits: no slope is over 1%
+            before_nm, error_nm = error_nm, self.at(true_nm - error_nm)
+        return true_nm - error_nm

@@ -1,22 +1,18 @@
 """ENABLE and the brake, in the order that never leaves a load held by neither."""
 
 from passo.axis.spec import AxisSpec
+from passo.drivers.seam import Motor
 from passo.errors import NOT_FITTED, Refused
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-
-    from passo.drivers.seam import Motor
+from passo.hints import Callable, Task
 
 
 class Power:
-    def __init__(self, spec: AxisSpec, motor: "Motor", uptime_ms: "Callable[[], int]") -> None:
+    def __init__(self, spec: AxisSpec, motor: Motor, uptime_ms: "Callable[[], int]") -> None:
         self._spec, self._motor, self._uptime_ms = spec, motor, uptime_ms
         self._braked = True
         self._settled_at_ms = 0
 
-    def wake(self) -> "Iterator[None]":
+    def wake(self) -> Task:
         """Ends when the axis may step."""
         yield from self.settling()
         if not self._motor.energised:
@@ -43,7 +39,7 @@ class Power:
     def is_settled(self) -> bool:
         return self._uptime_ms() >= self._settled_at_ms
 
-    def settling(self) -> "Iterator[None]":
+    def settling(self) -> Task:
         while not self.is_settled():
             yield
 

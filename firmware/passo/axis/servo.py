@@ -4,13 +4,12 @@ What the two share is read or replaced a word at a time, so nothing can be torn.
 """
 
 from passo.axis.braking import Braking
+from passo.drivers.seam import LookAhead
 from passo.native import address_of, words
-from passo.tick import axis, switches
+from passo.tick import axis, move, switches
 from passo.tick.scales import HALF_STEP
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from passo.drivers.seam import LookAhead
+_MOVE_SOFTNESS = 2
 
 
 class Order:
@@ -25,9 +24,7 @@ BRAKE = Order(axis.BRAKE, 1)  # made beforehand, so that braking needs no memory
 
 
 class Servo:
-    def __init__(
-        self, backlash_steps: int, switch_masks: "list[int]", look_ahead: "LookAhead"
-    ) -> None:
+    def __init__(self, backlash_steps: int, switch_masks: list[int], look_ahead: LookAhead) -> None:
         """`switch_masks` are in the order of the fault bits. One of 0 is not fitted."""
         self.max_speed = 0
         self.backlash_steps = backlash_steps
@@ -45,7 +42,7 @@ class Servo:
         a[axis.BACKLASH] = backlash_steps
         self.obey(BRAKE)
 
-    def limit(self, max_speed: int, band_accels: "list[int]") -> None:
+    def limit(self, max_speed: int, band_accels: list[int]) -> None:
         """Only at rest. There is an acceleration for each of `band_speeds(max_speed)`."""
         self.max_speed = self.words[axis.MAX_SPEED] = max_speed
         self.words[axis.BAND_SHIFT] = band_shift(max_speed)
@@ -98,9 +95,6 @@ class Servo:
         """The fault bits of the switches that are tripped now."""
         return self._switches[switches.TRIPPED]
 
-    def trip_step(self) -> int:
-        return self.words[axis.TRIP_STEP]
-
     def faults(self) -> int:
         forgiven = self.words[axis.FORGIVEN]  # first: the tick may clear both between the reads
         return self.words[axis.FAULTS] & ~forgiven
@@ -108,16 +102,19 @@ class Servo:
     def forgive(self, faults: int) -> None:
         self.words[axis.FORGIVEN] |= faults
 
-    def take_slack_of(self, earlier: "Servo") -> None:
-        """Before it starts: the nut is still where an `earlier` servo left it."""
-        old = earlier.words
-        if earlier.backlash_steps:
-            self.words[axis.SLACK] = old[axis.SLACK] * self.backlash_steps // earlier.backlash_steps
-        elif old[axis.DIRECTION] > 0 and old[axis.STEP]:  # its last move was positive
-            self.words[axis.SLACK] = self.backlash_steps
+
+class MoveOrder(Order):
+    """To go to a step and stand there."""
+
+    def __init__(self, servo: Servo, target_step: int, cruise_speed: int) -> None:
+        super().__init__(axis.MOVE, move.SIZE)
+        self._braking = servo.braking(1, _MOVE_SOFTNESS)
+        m = self.words
+        m[move.APPROACH] = address_of(self._braking.words)
+        m[move.TARGET_STEP], m[move.CRUISE_SPEED] = target_step, cruise_speed
 
 
-def band_speeds(max_speed: int) -> "list[int]":
+def band_speeds(max_speed: int) -> list[int]:
     """The top of each band of speeds that has an acceleration limit of its own."""
     return [min((band + 1) << band_shift(max_speed), max_speed) for band in range(axis.BANDS)]
 

@@ -1,36 +1,26 @@
 """The foreground's loop: real-time bytes at once, then lines in turn, one final reply each."""
 
-from passo import __version__
+from passo import __version__, framing
 from passo.console import (  # noqa: F401  (they register)
-    cutting_commands,
+    check_commands,
+    cycle_commands,
     motion_commands,
+    pass_commands,
+    reports,
     setting_up_commands,
     settings_commands,
 )
 from passo.console.commands import Request
-from passo.console.reports import grbl_status
+from passo.controller import Controller
+from passo.drivers.seam import Hardware
 from passo.errors import BUSY, UNKNOWN_COMMAND, Refused, fault_sentence
-from passo.framing import (
-    JOG_CANCEL,
-    SAFETY_DOOR,
-    STOP_WORDS,
-    TELLING_WORDS,
-    Garbled,
-    LineReader,
-    is_for_grbl,
-)
-from passo.gcode.interpreter import Interpreter
+from passo.framing import STOP_WORDS, Garbled, is_for_grbl
+from passo.gcode.carriage_queue import CarriageQueue
+from passo.gcode.grbl import Grbl, is_jog
+from passo.hints import Callable, Generator
 from passo.lathe.alarms import Alarms
-from passo.lathe.controller import Controller
 from passo.lathe.jobs import Owner
 from passo.replies import Replies, unhyphenated
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Generator
-
-    from passo.drivers.seam import Hardware
-    from passo.lathe.controller import LoadFor
 
 _BANNER = "Grbl 1.1h ['$' for help]"  # senders wait for these very words
 _QUIT = 0x03
@@ -46,22 +36,22 @@ _BYTES_PER_DRAIN = 1024  # of a line that cannot make the host wait
 
 
 class Console:
-    def __init__(self, hardware: "Hardware", load_for: "LoadFor") -> None:
+    def __init__(self, hardware: Hardware, load_for: "Callable[[int], None]") -> None:
         self._serial = hardware.serial
         self._replies = replies = Replies(hardware.serial)
-        self.controller = Controller(hardware, Alarms(replies.message, replies.alarm), load_for)
+        self.controller = Controller(hardware, Alarms(replies), load_for)
         self._gate, self._owner = self.controller.gate, Owner()
-        self._reader = LineReader()
+        self._reader = framing.LineReader()
         self._lines: list[str | Refused | int] = []  # a number: so many found no room
         self._running: Generator[None, None, None] | None = None
-        self._grbl: Interpreter
-        self._has_slide: bool | None = None  # when the dialect was chosen
+        self._grbl: Grbl
+        self._gcode_axes = 0  # that the G-code is for
         self._last_was_grbl = self._quit = False
 
     def boot(self) -> None:
         self._greet()
         self.controller.boot()
-        self._choose_dialect()
+        self._suit_gcode_to_lathe()
 
     def poll(self) -> bool:
         """One pass, which never waits. False once the host has asked for the REPL."""
@@ -92,29 +82,26 @@ class Console:
         """After a fault, once the pins are safe. No line that came before it is run."""
         outcome = "all motion has stopped and the pins were made safe. Send clear"
         self.controller.restart(fault_sentence(fault, outcome))
-        self._choose_dialect()
+        self._suit_gcode_to_lathe()
         self._grbl.queue.abandon()
         cancelled = Refused(BUSY, "A fault cancelled this line")
         self._lines = [line if isinstance(line, int) else cancelled for line in self._lines]
         self._cut_short("A fault")
 
-    def _choose_dialect(self) -> None:
-        """G-code's, to suit the lathe."""
+    def _suit_gcode_to_lathe(self) -> None:
         lathe = self._gate.lathe or self.controller.parked_lathe
-        has_slide = bool(lathe.slide) if lathe else bool(self._has_slide)
-        if has_slide == self._has_slide:
+        axes = len(lathe.axes) if lathe else self._gcode_axes or 1
+        if axes == self._gcode_axes:
             return
-        if has_slide:
-            from passo.gcode.turning.interpreter import TurningInterpreter
+        if axes > 1:
+            from passo.gcode.planner_queue import PlannerQueue  # late: see loader.py
 
-            self._grbl = TurningInterpreter(self.controller, self._replies)
+            self._grbl = Grbl(self.controller, PlannerQueue(self.controller), self._replies)
         else:
-            from passo.gcode.one_axis import OneAxisInterpreter
-
-            self._grbl = OneAxisInterpreter(self.controller, self._replies)
-        if self._has_slide is not None:
+            self._grbl = Grbl(self.controller, CarriageQueue(self.controller), self._replies)
+        if self._gcode_axes:
             self._replies.message("The axes have changed, so G-code's modes are as at power-on")
-        self._has_slide = has_slide
+        self._gcode_axes = axes
 
     def _greet(self) -> None:
         self._replies.unasked(_BANNER)
@@ -139,7 +126,7 @@ class Console:
 
     def _act_at_once(self, byte: int) -> bool:
         if byte == _QUERY:
-            self._replies.unasked(grbl_status(self.controller, self._grbl))
+            self._replies.unasked(self._grbl.status())
         elif byte == _HOLD:
             self._hold()
         elif byte == _RESUME:
@@ -151,15 +138,16 @@ class Console:
             self.abandon_line()
             self._running = None
             self._grbl.reset()
+            self._replies.tags_events = False
             self._greet()
         else:
             return False
         return True
 
     def _act_on_high_byte(self, byte: int) -> None:
-        if byte == JOG_CANCEL:
+        if byte == framing.JOG_CANCEL:
             self._cancel_jogs()
-        elif byte == SAFETY_DOOR:
+        elif byte == framing.SAFETY_DOOR:
             self._hold()
         else:
             self._grbl.override(byte)
@@ -175,9 +163,8 @@ class Console:
 
     def _cancel_jogs(self) -> bool:
         """Those still waiting to be read too. True if one was under way."""
-        grbl = self._grbl
-        self._lines = ["" if grbl.is_jog(line) else line for line in self._lines]
-        return grbl.cancel_jogs()
+        self._lines = ["" if is_jog(line) else line for line in self._lines]
+        return self._grbl.cancel_jogs()
 
     def _stop(self) -> None:
         self._grbl.queue.abandon()
@@ -193,7 +180,7 @@ class Console:
         job, is_held_up = self._gate.job, self._running or self._grbl.queue.activity()
         if not (is_held_up or (job and len(self._lines) > 1)):
             return
-        for word in STOP_WORDS if job and job.has_begun else ("stop",):
+        for word in STOP_WORDS if job and (job.has_begun or job.is_held) else ("stop",):
             if word in self._lines:
                 self._stop()
                 self._cut_short()
@@ -210,9 +197,10 @@ class Console:
             self._running = None
             self._replies.refuse(Refused(BUSY, cause + " cut this short"))
 
-    def _queue(self, line: "str | Garbled") -> None:
+    def _queue(self, line: str | Garbled) -> None:
         if isinstance(line, str):
-            line = line.strip().lower()
+            line = line.strip()
+            line = line.lower() if line.lower() in STOP_WORDS else line
         if self._overflows(line):
             return
         text = line if isinstance(line, str) else line.legible
@@ -220,7 +208,7 @@ class Console:
             self._last_was_grbl = is_for_grbl(text)
         self._lines.append(line)
 
-    def _overflows(self, line: "str | Garbled") -> bool:
+    def _overflows(self, line: str | Garbled) -> bool:
         """Once one line has found no room, so do those behind it, which may lean on it."""
         lines = self._lines
         last = lines[-1] if lines else None
@@ -234,7 +222,7 @@ class Console:
             return False
         return True
 
-    def _next_line(self) -> "str | Refused":
+    def _next_line(self) -> str | Refused:
         line = self._lines.pop(0)
         if not isinstance(line, int):
             return line
@@ -242,7 +230,7 @@ class Console:
             self._lines.insert(0, line - 1)
         return Garbled(BUSY, "Too many lines were waiting: wait for each reply", _ANY_MOTION)
 
-    def _run(self, line: "str | Refused") -> "Generator[None, None, None]":
+    def _run(self, line: str | Refused) -> "Generator[None, None, None]":
         grbl = self._grbl
         was_checking = grbl.is_checking
         try:
@@ -253,12 +241,12 @@ class Console:
             if is_for_grbl(line):
                 yield from grbl.run(line)
             elif line:
-                words = unhyphenated(line).split()
+                words = unhyphenated(line.lower()).split()
                 request = Request(words, self.controller, self._owner, self._replies)
-                yield from grbl.make_way_for(line)
+                yield from grbl.make_way_for(line.lower())
                 yield from request.handler(request) or ()
         except Refused as refusal:
-            self._replies.refuse(refusal)
+            self._replies.refuse(refusal, line if isinstance(line, str) else "")
         except Exception as fault:
             if grbl.queue.activity() or not self.controller.is_idle():
                 raise
@@ -268,11 +256,12 @@ class Console:
                 yield from grbl.note_refusal(line, failure)
             self._replies.refuse(failure)
         else:
-            self._choose_dialect()
+            self._suit_gcode_to_lathe()
             self._replies.ok()
             if was_checking and not grbl.is_checking:  # senders wait for the reset
                 self._greet()
 
 
-def _moves_nothing(line: "str | Refused") -> bool:
-    return not isinstance(line, str) or line.partition(" ")[0] in TELLING_WORDS + ("set", "")
+def _moves_nothing(line: str | Refused) -> bool:
+    word = line.lower().partition(" ")[0] if isinstance(line, str) else ""
+    return word in framing.TELLING_WORDS + ("set", "")

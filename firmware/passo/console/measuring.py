@@ -4,12 +4,10 @@ from passo.axis.axis import Axis
 from passo.console.commands import Request
 from passo.console.memory import memory_fields
 from passo.errors import BAD_USAGE, BUSY, NOT_FITTED, OUT_OF_RANGE, Refused
-from passo.ratio import Ratio
+from passo.hints import Task
+from passo.lengths import NM_PER_MM
 from passo.settings import units
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
+from passo.settings.axes import CROSS_SLIDE
 
 _SPEED_MM_MIN = 100  # slow, because wrong settings may make it many times that
 _ONE_GROOVE_MM = 0.003
@@ -26,7 +24,7 @@ _GUIDE = (
 )
 
 
-def guide(request: Request) -> "Iterator[None]":
+def guide(request: Request) -> Task:
     if request.flag("memory"):
         yield from _memory(request)
         return
@@ -43,7 +41,7 @@ def guide(request: Request) -> "Iterator[None]":
         _lag(request)
     elif check:
         raise Refused(BAD_USAGE, "That is not a check: send measure to be guided")
-    elif axis.is_slide:
+    elif axis.name is CROSS_SLIDE:
         request.replies.message(
             "To check the cross-slide's screw: jog x 1 to take up the slack, and zero a dial "
             "indicator on the slide. Send measure move x 10, which moves it by 5 mm, then measure "
@@ -54,7 +52,7 @@ def guide(request: Request) -> "Iterator[None]":
             request.replies.message(sentence)
 
 
-def _memory(request: Request) -> "Iterator[None]":
+def _memory(request: Request) -> Task:
     request.end()
     fields = yield from memory_fields(request.gate)
     if not fields:
@@ -84,22 +82,19 @@ def _spindle(request: Request) -> None:
     _report(request, f"counts={counts} expected={expected:.0f}", findings)
 
 
-def _move(request: Request, axis: Axis) -> "Iterator[None]":
-    distance_mm = request.length_mm()
+def _move(request: Request, axis: Axis) -> Task:
+    distance_nm = request.length_nm(axis.name)
     request.end()
-    if abs(distance_mm) < Ratio(1, 2):
+    if abs(distance_nm) < NM_PER_MM // 2:
         raise Refused(OUT_OF_RANGE, "That is too short to tell anything: move 0.5 mm or more")
     request.gate.require_standstill()
     lathe = request.gate.require_lathe()
-    step, speed_mm_min = (
-        axis.position.step(),
-        min(_SPEED_MM_MIN, axis.limits.max_speed_mm_min),
-    )
-    yield from request.moves().jog(request.owner, distance_mm, speed_mm_min)
-    lathe.measuring[_start_key(axis)] = step
-    request.replies.message(
-        f"When it stops, send measure dial {'x ' * axis.is_slide}and what the indicator read"
-    )
+    step, speed_mm_min = axis.position.step(), min(_SPEED_MM_MIN, axis.limits.max_speed_mm_min)
+    end_nm = axis.standing_nm() + distance_nm
+    yield from request.controller.moves.move_to(request.owner, axis, end_nm, speed_mm_min, True)
+    lathe.measuring[axis.name.letter] = step
+    sentence = f"When it stops, send measure dial{axis.name.word} and what the indicator read"
+    request.replies.message(sentence)
 
 
 def _dial(request: Request, axis: Axis) -> None:
@@ -108,13 +103,14 @@ def _dial(request: Request, axis: Axis) -> None:
     request.gate.require_standstill()
     lathe = request.gate.require_lathe()
     position = axis.position
-    start_mm = position.mm_at(lathe.measuring.get(_start_key(axis), position.step()))
-    sent_mm = float(position.machine_mm() - start_mm)
+    start_nm = position.nm_at(lathe.measuring.get(axis.name.letter, position.step()))
+    sent_mm = (position.machine_nm() - start_nm) / NM_PER_MM
     if abs(sent_mm) < 0.4:
         raise Refused(BUSY, "There is no move to compare it with: send measure move first")
     from passo.lathe.diagnosis import of_screw
 
-    findings = list(map(axis.about, of_screw(axis.spec.settings, read_mm / sent_mm, abs(sent_mm))))
+    causes = of_screw(axis.spec.settings, read_mm / sent_mm, abs(sent_mm))
+    findings = list(map(axis.name.about, causes))
     _report(request, f"dial_mm={read_mm:.4f} expected_mm={sent_mm:.4f}", findings)
 
 
@@ -123,7 +119,7 @@ def _lag(request: Request) -> None:
     if not request.has_more():
         request.replies.message(_GUIDE[2])
         return
-    behind_mm, thread = float(request.length_mm()), request.controller.cutting.require_thread()
+    behind_mm, thread = request.length_nm() / NM_PER_MM, request.controller.passes.require_thread()
     rpms = thread.cutting_rpms
     if request.has_more():
         rpms = [float(units.Dimension("turning").parse(request.quantity())) for _ in range(2)]
@@ -152,11 +148,7 @@ def _lag(request: Request) -> None:
     _report(request, figures, findings)
 
 
-def _start_key(axis: Axis) -> str:
-    return "x" if axis.is_slide else "z"
-
-
-def _report(request: Request, figures: str, findings: "list[str]") -> None:
+def _report(request: Request, figures: str, findings: list[str]) -> None:
     request.replies.data("MEASURE", figures, f"agrees={int(not findings)}")
     for sentence in findings or ["The machine agrees with its settings"]:
         request.replies.message(sentence)

@@ -2,17 +2,14 @@
 
 import gc
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Generator
-
-    from passo.lathe.gate import Gate
+from passo.hints import Generator
+from passo.lathe.gate import Gate
 
 _BLOCK_WORDS = 4
 _BLOCK_BYTES = 16
 
 
-def memory_fields(gate: "Gate") -> "Generator[None, None, str]":
+def memory_fields(gate: Gate) -> "Generator[None, None, str]":
     """Empty on a simulated board. MicroPython does not tell its largest gap, so this tries it."""
     yield from gate.while_stopping()
     gate.require_standstill()

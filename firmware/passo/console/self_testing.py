@@ -6,24 +6,22 @@ from passo import __version__
 from passo.axis.scales import microseconds
 from passo.console.commands import Request
 from passo.console.memory import memory_fields
+from passo.drivers.seam import Loopback
 from passo.errors import BUSY, LOCKED, OUT_OF_RANGE, Refused
+from passo.hints import Task
 from passo.lathe import self_test
+from passo.lathe.self_test import Trial
 from passo.settings import units
 from passo.tick.scales import SLOT_CYCLES
 from passo.tick.signals import POWER_FAULTS
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from passo.drivers.seam import Loopback
+from passo.tick_loan import heed_faults, lend_tick
 
 _USUAL_S = 15
 _LEAST_S = 0.1
 _MOST_S = 200  # the top rate must stay within one order's reach
 
 
-def run_and_report(request: Request) -> "Iterator[None]":
+def run_and_report(request: Request) -> Task:
     forced = request.flag("force")
     seconds = float(units.PLAIN.parse(request.word())) if request.has_more() else _USUAL_S
     request.end()
@@ -38,34 +36,25 @@ def run_and_report(request: Request) -> "Iterator[None]":
             "done with it, send selftest force (passo selftest --force)",
         )
     memory = yield from memory_fields(request.gate)  # now, while the panel is still in it
-    trials = self_test.trials_for(controller.hardware.board.max_step_hz)
-    masks = request.gate.lathe.axis.closed_power_switches() if request.gate.lathe else []
+    trials = self_test.trials_for(controller.hardware.board.max_step_hz, request.gate.lathe)
     try:
-        yield from controller.lend_tick(
-            request.owner, _run(request, trials, loopback, masks, seconds, memory)
-        )
+        work = _run(request, trials, loopback, int(1000 * seconds), memory)
+        yield from lend_tick(controller, request.owner, work)
     finally:
         for trial in trials:
-            controller.heed(trial.faults & POWER_FAULTS)
+            heed_faults(controller, trial.faults & POWER_FAULTS)
     if any(trial.faults & POWER_FAULTS for trial in trials):
         raise Refused(LOCKED, "That ended the self-test before it had a verdict")
 
 
-def _run(
-    request: Request,
-    trials: "list[self_test.Trial]",
-    loopback: "Loopback",
-    switch_masks: "list[int]",
-    seconds: float,
-    memory: str,
-) -> "Iterator[None]":
+def _run(request: Request, trials: list[Trial], loopback: Loopback, ms: int, memory: str) -> Task:
     hardware, replies = request.controller.hardware, request.replies
 
     def talk(steps: int) -> None:
         replies.unasked(f"[TESTING:steps={steps}]")
 
     for trial in trials:
-        yield from self_test.run(trial, hardware, loopback, switch_masks, int(1000 * seconds), talk)
+        yield from self_test.run(trial, hardware, loopback, ms, talk)
         if trial.faults & POWER_FAULTS:
             return
         replies.data(

@@ -1,20 +1,19 @@
 """The words that read, stage and take settings."""
 
 from passo.console.commands import Request, command
-from passo.settings.schema import KINDS_UNIT, SLIDE, all_keys
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
+from passo.hints import Task
+from passo.native import stored
+from passo.settings.schema import KINDS_UNIT, all_keys, prefix_of
 
 
-@command("get")
-def get(request: Request) -> "Iterator[None]":
+@command("get", stored("get [PREFIX]: Lists the settings, with staged changes"))
+def get(request: Request) -> Task:
     prefix = request.word() if request.has_more() else ""
     request.end()
     staged, live = request.controller.staged, request.controller.live
     is_known = False
-    for key in all_keys(staged.has_slide() or live.has_slide() or prefix.startswith(SLIDE)):
+    prefixes = {name.prefix for name in staged.axes() + live.axes()} | {prefix_of(prefix)}
+    for key in all_keys(sorted(prefixes)):
         yield from request.replies.room()
         if not key.startswith(prefix):
             continue
@@ -31,34 +30,34 @@ def get(request: Request) -> "Iterator[None]":
         request.setting(prefix)  # which refuses it, with the nearest key
 
 
-@command("set")
-def set_(request: Request) -> "Iterator[None]":
+@command("set", stored("set KEY VALUE: Stages a setting"))
+def set_(request: Request) -> Task:
     key = request.setting(request.word()).key
     text = request.rest().strip('"')
     yield from request.controller.while_unable_to_load(KINDS_UNIT)
     request.controller.staged = request.controller.staged.with_value(key, text)
 
 
-@command("unset")
+@command("unset", stored("unset KEY: Stages a setting's removal"))
 def unset(request: Request) -> None:
     key = request.setting(request.word()).key
     request.end()
     request.controller.staged = request.controller.staged.without(key)
 
 
-@command("revert")
+@command("revert", stored("revert: Drops the staged changes"))
 def revert(request: Request) -> None:
     request.end()
     request.controller.staged = request.controller.live
 
 
-@command("apply")
-def apply(request: Request) -> "Iterator[None]":
+@command("apply", stored("apply: Takes all of the staged changes, or none"))
+def apply(request: Request) -> Task:
     request.end()
     return request.controller.apply(request.owner, save=False)
 
 
-@command("save")
-def save(request: Request) -> "Iterator[None]":
+@command("save", stored("save: Applies, and keeps the settings through a power-off"))
+def save(request: Request) -> Task:
     request.end()
     return request.controller.apply(request.owner, save=True)

@@ -3,9 +3,10 @@
 from esp32 import PCNT
 from machine import Pin
 
+from passo.drivers.esp32_laps import LAP_COUNTS
+
 ENCODER_UNIT, INDEX_UNIT, HANDWHEEL_UNIT, STEP_UNIT = range(4)  # all that an S3 has
 NO_PULL = 0  # for a pad that a counter has pulled up
-LAP_COUNTS = 32000  # a counter goes back to 0 on reaching this, either way
 _FILTER_CLOCKS = 20  # of 80 MHz: a shorter pulse is noise
 
 
@@ -40,28 +41,6 @@ def step_counter(unit: int, step: Pin, direction: Pin) -> PCNT:
     )
     counter.start()
     return counter
-
-
-def nearest_lap(counts: int, expected: int = 0) -> int:
-    """The difference of two readings, with the whole laps that bring it nearest to `expected`."""
-    return expected + (counts - expected + LAP_COUNTS // 2) % LAP_COUNTS - LAP_COUNTS // 2
-
-
-class Total:
-    """A counter's laps, added up. It must be read in every half lap."""
-
-    def __init__(self, counter: PCNT) -> None:
-        self._counter = counter
-        self._last = counter.value()
-        self._total = 0
-
-    def since_last(self) -> int:
-        before, self._last = self._last, self._counter.value()
-        return nearest_lap(self._last - before)
-
-    def read(self) -> int:
-        self._total += self.since_last()
-        return self._total
 
 
 def _cleared(unit: int) -> PCNT:

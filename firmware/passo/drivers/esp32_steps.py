@@ -12,8 +12,9 @@ from time import ticks_diff, ticks_us
 from esp32 import PCNT
 from machine import I2S, Pin, mem32
 
-from passo.drivers.esp32_counters import Total
-from passo.drivers.look_ahead import LookAhead
+from passo.drivers.esp32_laps import Total
+from passo.drivers.seam import LookAhead
+from passo.hints import Any
 from passo.native import address_of, first_words, inline, micropython, ptr32, words
 from passo.settings.board import STEP_CLOCK_HZ
 from passo.tick import axis
@@ -136,58 +137,32 @@ def end_slot(q: ptr32) -> bool:
 class StepStream(LookAhead):
     slots = _RING_SLOTS - 1
     allowed_slots = _MOST_LATE_SLOTS
+    _made: Total
+    _dir: Pin
+    _write: Any
+    _chunk: Any
+    _axis: "ptr32"
+    _step_select: int
+    _step_signal: int
+    _positive_level: int
 
     def __init__(self, select_base: int) -> None:
         """`select_base` is the address of GPIO_FUNC0_OUT_SEL_CFG: the first pad's source."""
         self._select_base = select_base
         self.words = words(_SIZE)
         self._bits = words(_CHUNK_WORDS + _TAIL_WORDS)
-        self._i2s: I2S | None = None
+        self.i2s: I2S | None = None  # while it is open
         self._stream_signal = 0  # its number in the GPIO matrix, once that is known
-
-    def is_open(self) -> bool:
-        return bool(self._i2s)
-
-    def open(self, step_pin: int, resting_level: int, dir_pin: int, counter: PCNT) -> None:
-        """`counter` counts the STEP pad's rising edges. The first slot starts as this ends."""
-        self._made = Total(counter)
-        self._step_select = self._select_base + 4 * step_pin
-        # I2S must have pads for its clocks. DIR can bear them while there are no steps.
-        # It takes STEP's only the first time, with the motor off, as it would set that low.
-        self._dir = Pin(dir_pin)
-        data = self._dir if self._stream_signal else Pin(step_pin)
-        self._i2s = i2s = I2S(
-            0, sck=self._dir, ws=self._dir, sd=data, mode=I2S.TX, bits=16, format=I2S.STEREO,
-            rate=_FRAME_HZ, ibuf=4 * _CHUNK_WORDS * _RING_CHUNKS,
-        )  # fmt: skip
-        self._write = i2s.write
-        self._chunk = first_words(self._bits, _CHUNK_WORDS)
-        self._stream_signal = self._stream_signal or mem32[self._step_select]
-        self._step_signal = self._stream_signal | resting_level * _INVERTED
-        Pin(step_pin, Pin.OUT, value=resting_level)
-        Pin(dir_pin, Pin.OUT, value=0)
-        self.words = q = words(_SIZE)
-        q[_BITS], q[_QUIET_SLOTS] = address_of(self._bits), _WIPED_SLOTS
-        q[_PLACE], q[_ANSWER] = _BEHIND, REFUSED
-        q[_CLOCK_US] = self._time_a_chunk(self._select_base + 4 * dir_pin)
-
-    def serve(self, a: ptr32, positive_level: int, pulse_cycles: int) -> None:
-        """That axis, from rest."""
-        q = self.words
-        self._axis, self._positive_level = a, positive_level
-        a[axis.PORT], q[_AXIS] = address_of(q), address_of(a)
-        q[_PULSE_BITS] = -(-pulse_cycles >> _BIT_SHIFT)
-        q[_DIRECTION], q[_WANTED_DIRECTION], q[_ANSWER] = 0, 1, REFUSED
 
     def close(self) -> None:
         """Whatever has yet to be played is dropped."""
-        if self._i2s:
+        if self.i2s:
             mem32[self._step_select] = _PLAIN_GPIO
-            self._i2s.deinit()
-            self._i2s = None
+            self.i2s.deinit()
+            self.i2s = None
 
     def holds_steps(self) -> bool:
-        return bool(self._i2s) and self.words[_QUIET_SLOTS] < _WIPED_SLOTS
+        return bool(self.i2s) and self.words[_QUIET_SLOTS] < _WIPED_SLOTS
 
     # What the ticker calls.
 
@@ -281,22 +256,60 @@ class StepStream(LookAhead):
         self._write(self._chunk)
         return ticks_diff(ticks_us(), began_us) > _BLOCKED_US
 
-    def _time_a_chunk(self, dir_select: int) -> int:
-        """When one starts at the pad, past whatever FIFOs this chip has. DIR's pad shows it."""
-        for _ in range(2):  # the first leaves no tail from an earlier stream
-            self._carry_tail()
-        self._fill_ring()
-        for at in range(_MARK_WORDS):
-            self._bits[at] = -1
-        mem32[dir_select] = self._stream_signal
-        self._write(self._chunk)
-        self._carry_tail()
-        written_us = now_us = ticks_us()
-        is_high = self._dir.value
-        while (
-            not is_high()
-            and ticks_diff(now_us, written_us) < _RING_SLOTS * SLOT_CYCLES // _US_CYCLES
-        ):
-            now_us = ticks_us()
-        mem32[dir_select] = _PLAIN_GPIO
-        return now_us
+
+# Setting it up. As functions, these are in RAM only while the code that calls them is.
+
+
+def open_stream(
+    stream: StepStream, counter: PCNT, step_pin: int, resting_level: int, dir_pin: int
+) -> None:
+    """`counter` counts the STEP pad's rising edges. The first slot starts as this ends."""
+    stream._made = Total(counter)
+    stream._step_select = stream._select_base + 4 * step_pin
+    # I2S must have pads for its clocks. DIR can bear them while there are no steps.
+    # It takes STEP's only the first time, with the motor off, as it would set that low.
+    stream._dir = Pin(dir_pin)
+    data = stream._dir if stream._stream_signal else Pin(step_pin)
+    stream.i2s = i2s = I2S(
+        0, sck=stream._dir, ws=stream._dir, sd=data, mode=I2S.TX, bits=16, format=I2S.STEREO,
+        rate=_FRAME_HZ, ibuf=4 * _CHUNK_WORDS * _RING_CHUNKS,
+    )  # fmt: skip
+    stream._write = i2s.write
+    stream._chunk = first_words(stream._bits, _CHUNK_WORDS)
+    stream._stream_signal = stream._stream_signal or mem32[stream._step_select]
+    stream._step_signal = stream._stream_signal | resting_level * _INVERTED
+    Pin(step_pin, Pin.OUT, value=resting_level)
+    Pin(dir_pin, Pin.OUT, value=0)
+    stream.words = q = words(_SIZE)
+    q[_BITS], q[_QUIET_SLOTS] = address_of(stream._bits), _WIPED_SLOTS
+    q[_PLACE], q[_ANSWER] = _BEHIND, REFUSED
+    q[_CLOCK_US] = _time_a_chunk(stream, stream._select_base + 4 * dir_pin)
+
+
+def serve_axis(stream: StepStream, a: ptr32, positive_level: int, pulse_cycles: int) -> None:
+    """From rest."""
+    q = stream.words
+    stream._axis, stream._positive_level = a, positive_level
+    a[axis.PORT], q[_AXIS] = address_of(q), address_of(a)
+    q[_PULSE_BITS] = -(-pulse_cycles >> _BIT_SHIFT)
+    q[_DIRECTION], q[_WANTED_DIRECTION], q[_ANSWER] = 0, 1, REFUSED
+
+
+def _time_a_chunk(stream: StepStream, dir_select: int) -> int:
+    """When one starts at the pad, past whatever FIFOs this chip has. DIR's pad shows it."""
+    for _ in range(2):  # the first leaves no tail from an earlier stream
+        stream._carry_tail()
+    stream._fill_ring()
+    for at in range(_MARK_WORDS):
+        stream._bits[at] = -1
+    mem32[dir_select] = stream._stream_signal
+    stream._write(stream._chunk)
+    stream._carry_tail()
+    written_us = now_us = ticks_us()
+    is_high = stream._dir.value
+    while (
+        not is_high() and ticks_diff(now_us, written_us) < _RING_SLOTS * SLOT_CYCLES // _US_CYCLES
+    ):
+        now_us = ticks_us()
+    mem32[dir_select] = _PLAIN_GPIO
+    return now_us

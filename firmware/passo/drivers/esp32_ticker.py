@@ -8,16 +8,13 @@ Times are in cycles from the start of the slot whose tick is next.
 from esp32 import PCNT
 from machine import Pin
 
-from passo.drivers.esp32_counters import nearest_lap
+from passo.drivers.esp32_laps import nearest_lap
 from passo.drivers.esp32_steps import StepStream, end_slot, is_chunk_drawn, play
+from passo.hints import Callable
 from passo.native import inline, micropython, ptr32, words
 from passo.tick.scales import SLOT_CYCLES, WRAP_MASK
 from passo.tick.servo import tick
 from passo.tick.signals import INDEX_INPUT
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 SLOTS_PER_CALLBACK = 4  # a callback costs as much as two ticks
 _HALF_LAP_COUNTS = 16000
@@ -54,8 +51,8 @@ class Ticker:
         axis: ptr32,
         stream: StepStream,
         encoder: PCNT,
-        index: "PCNT | None",
-        switches: "list[tuple[int, Pin, int]]",
+        index: PCNT | None,
+        switches: list[tuple[int, Pin, int]],
         drain_serial: "Callable[[], None]",
     ) -> None:
         """Each of the `switches` is its bit in the tick's inputs, its pin and its healthy level."""
@@ -78,7 +75,7 @@ class Ticker:
             self._words[at] = earlier._words[at]
         self._words[_RAW_PULSES] = 0
 
-    def take_timing(self) -> "tuple[int, int]":
+    def take_timing(self) -> tuple[int, int]:
         t = self._words
         worst = t[_WORST_LATE_CYCLES], t[_WORST_WORK_CYCLES]
         t[_WORST_LATE_CYCLES] = t[_WORST_WORK_CYCLES] = 0

@@ -15,21 +15,10 @@ import vfs
 from machine import mem32
 from uctypes import addressof
 
-from passo.drivers.bytecode_file import (
-    BLOCK_BYTES,
-    KEY_MASK,
-    LINK_BYTES,
-    LOADER_PATH,
-    PATH,
-    STUB_CHILDREN,
-    STUB_KEY,
-    STUB_PLACE,
-)
+from passo.drivers import bytecode_file
+from passo.drivers.bytecode_file import BLOCK_BYTES, PATH
 from passo.drivers.rp2_layout import CHILDREN, FUNCTION_CODE, RAW_CODE, require_known_layout
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from passo.hints import Callable
 
 _PAGE_BYTES = 256  # as MicroPython mounts the flash
 
@@ -42,7 +31,7 @@ def require_unmoved() -> None:
 
 def run_from_flash(statements: "Callable[[], None]") -> None:
     """The build wraps each part's statements in functions, with this as their decorator."""
-    if mem32[mem32[id(statements) + FUNCTION_CODE] + STUB_KEY] != _KEY:
+    if mem32[mem32[id(statements) + FUNCTION_CODE] + bytecode_file.STUB_KEY] != _KEY:
         raise ImportError(PATH)
     _point_at_flash(id(statements), FUNCTION_CODE)
     statements()
@@ -50,9 +39,9 @@ def run_from_flash(statements: "Callable[[], None]") -> None:
 
 def _point_at_flash(record: int, code_field: int) -> None:
     stub = mem32[record + code_field]
-    if mem32[stub + STUB_KEY] == _KEY:  # or else it is machine code, which stays in RAM
-        place, children = mem32[stub + STUB_PLACE], mem32[record + CHILDREN]
-        for at in range(mem32[stub + STUB_CHILDREN]):
+    if mem32[stub + bytecode_file.STUB_KEY] == _KEY:  # machine code has no stub, and stays in RAM
+        place, children = mem32[stub + bytecode_file.STUB_PLACE], mem32[record + CHILDREN]
+        for at in range(mem32[stub + bytecode_file.STUB_CHILDREN]):
             _point_at_flash(mem32[children + 4 * at], RAW_CODE)
         mem32[record + code_field] = _BLOCKS[place // BLOCK_BYTES] + place % BLOCK_BYTES
 
@@ -69,7 +58,7 @@ class _WatchedFlash:
         self.flash.readblocks(block, buffer, offset)
 
 
-def _find_blocks() -> "list[int]":
+def _find_blocks() -> list[int]:
     """The address of each of the file's blocks. littlefs finds the last, and each links back."""
     device = _WatchedFlash()
     try:
@@ -89,14 +78,14 @@ def _find_blocks() -> "list[int]":
     return blocks
 
 
-def _checksum(blocks: "list[int]") -> int:
+def _checksum(blocks: list[int]) -> int:
     flash = rp2.Flash()
-    with open(LOADER_PATH, "rb") as file:
+    with open(bytecode_file.LOADER_PATH, "rb") as file:
         key = crc32(file.read())
     for address in blocks:
         at = address - addressof(flash)
-        key = crc32(memoryview(flash)[at + LINK_BYTES : at + BLOCK_BYTES], key)  # type: ignore[arg-type]
-    return key & KEY_MASK
+        key = crc32(memoryview(flash)[at + bytecode_file.LINK_BYTES : at + BLOCK_BYTES], key)  # type: ignore[arg-type]
+    return key & bytecode_file.KEY_MASK
 
 
 require_known_layout()

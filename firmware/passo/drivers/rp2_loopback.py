@@ -11,15 +11,14 @@ import rp2
 from machine import Pin, freq, mem32
 from uctypes import bytearray_at
 
+from passo.drivers.rp2_machines import StateMachines
 from passo.drivers.rp2_tick import IN_X, IN_Y
 from passo.native import address_of, ptr32, words
-from passo.settings.board import STEP_CLOCK_HZ
+from passo.settings.board import STEP_CLOCK_HZ, Board
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from rp2.asm_pio import *
-
-    from passo.drivers.rp2 import Rp2Hardware
 
 _OVERRIDE_BITS = 3 << 16  # of a pin's control register
 _LOW = 2 << 16
@@ -48,9 +47,8 @@ def _step_counter() -> None:
 class Rp2Loopback:
     """Keeps to `Loopback` in drivers/seam.py."""
 
-    def __init__(self, hardware: "Rp2Hardware") -> None:
-        self._hardware = hardware
-        facts = hardware.board.facts
+    def __init__(self, pio: StateMachines, board: Board) -> None:
+        self._pio, self._board, facts = pio, board, board.facts
         self._pins, self._timer = facts["loopback_pins"], facts["dma_timer"]
         self._encoder_pins = facts["pins"]["encoder_a"], facts["pins"]["encoder_b"]
         self._controls = [facts["io_bank_base"] + 8 * pin + 4 for pin in self._encoder_pins]
@@ -58,9 +56,8 @@ class Rp2Loopback:
         self._tables = words(12)  # two rings, and room to align them
 
     def start(self, spindle: ptr32, axis: ptr32) -> None:
-        hardware = self._hardware
-        hardware.stop_machines()
-        if hardware.board.facts.get("has_radio"):  # it shares the board's own pins
+        self._pio.stop()
+        if self._board.facts.get("has_radio"):  # it shares the board's own pins
             import network  # type: ignore[import-not-found]
 
             network.WLAN().deinit()
@@ -70,12 +67,10 @@ class Rp2Loopback:
             self._override(control, _QUADRATURE[line], first_word + 4 * line)
 
         step, direction = Pin(self._pins["step"]), Pin(self._pins["dir"])
-        self._counter = hardware.open_spare_counter(_step_counter, step, direction)
-        pulse_cycles = STEP_CLOCK_HZ // hardware.board.max_step_hz * 2 // 5
+        self._counter = self._pio.open_spare_counter(_step_counter, step, direction)
+        pulse_cycles = STEP_CLOCK_HZ // self._board.max_step_hz * 2 // 5
         leading, trailing = map(Pin, self._encoder_pins)
-        hardware.start_machines(
-            step, 0, direction, 1, pulse_cycles, leading, trailing, spindle, axis
-        )
+        self._pio.start(step, 0, direction, 1, pulse_cycles, leading, trailing, spindle, axis)
 
     def turn(self, counts_per_s: int) -> None:
         cycles = min(round(freq() / counts_per_s), 0xFFFF) if counts_per_s else 0
@@ -94,7 +89,7 @@ class Rp2Loopback:
         crc32(bytearray_at(_FLASH_START, _CACHE_BYTES))
 
     def close(self) -> None:
-        self._hardware.stop_machines()
+        self._pio.stop()
         rp2.PIO(1).remove_program(_step_counter)  # a cross-slide's needs the room
         self.turn(0)
         while self._channels:
@@ -104,7 +99,7 @@ class Rp2Loopback:
         for number in self._pins.values():
             Pin(number, Pin.IN)
 
-    def _override(self, control: int, levels: "tuple[int, ...]", first_word: int) -> None:
+    def _override(self, control: int, levels: tuple[int, ...], first_word: int) -> None:
         others = mem32[control] & ~_OVERRIDE_BITS
         mem32[control] = others | levels[-1]
         for at, level in enumerate(levels):

@@ -8,20 +8,16 @@ so the handwheel is read in the tick.
 import rp2
 from machine import Pin
 
-from passo.drivers import rp2_slide_program as program
+from passo.drivers import rp2_programs as program
 from passo.drivers import rp2_tick
-from passo.drivers.outputs import Outputs
+from passo.drivers.outputs import MotorPins, rewire
+from passo.hints import Any, Callable
 from passo.native import address_of, inline, micropython, ptr32, words
 from passo.settings.board import STEP_CLOCK_HZ, Wiring
 from passo.tick import axis, path, switches
 from passo.tick.pair import tick
 from passo.tick.scales import SLOT_CYCLES
 from passo.tick.signals import REFUSED, TAKEN
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
 
 _FIFO = 0x1C // 4  # of the block's last machine
 _CARRIAGE_CYCLES = 8  # by which the carriage's steps trail the clock
@@ -41,8 +37,8 @@ _SIZE = 10
 
 
 class Rp2Slide:
-    def __init__(self, motor: Outputs, wiring: Wiring, machine: int, block: ptr32) -> None:
-        motor.rewire(wiring)
+    def __init__(self, motor: MotorPins, wiring: Wiring, machine: int, block: ptr32) -> None:
+        rewire(motor, wiring)
         for number in wiring.inputs.values():
             Pin(number, Pin.IN, Pin.PULL_UP)
         inverted = [role for role in wiring.inverted_inputs if role in wiring.inputs]
@@ -63,7 +59,7 @@ class Rp2Slide:
         )
         self._machine.active(True)
 
-    def handler(self, d: ptr32) -> "Any":
+    def handler(self, d: ptr32) -> Any:
         return _handler_for(d, self._words)
 
     def open_handwheel(self, pin_a: int, pin_b: int) -> "Callable[[], int]":
@@ -90,11 +86,11 @@ class IdleSlide:
         carriage[axis.PATH] = slide[axis.PATH] = address_of(p)
         slide[axis.PORT] = address_of(s)
 
-    def handler(self, d: ptr32) -> "Any":
+    def handler(self, d: ptr32) -> Any:
         return _handler_for(d, self._words)
 
 
-def _handler_for(d: ptr32, s: ptr32) -> "Any":
+def _handler_for(d: ptr32, s: ptr32) -> Any:
     d[rp2_tick.SLIDE], s[_CARRIAGE] = address_of(s), address_of(d)
     return on_slot
 

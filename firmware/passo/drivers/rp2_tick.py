@@ -4,15 +4,10 @@ The build makes all of it one viper function. That calls nothing of MicroPython'
 which is in flash and can take a hundred microseconds to fetch.
 """
 
-from passo.native import inline, ptr32
+from passo.hints import Any
+from passo.native import Play, inline, ptr32
 from passo.tick.scales import SLOT_CYCLES, WRAP_MASK
 from passo.tick.signals import GAP_INPUT, INDEX_INPUT, REFUSED, TAKEN
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
-    from passo.drivers.seam import Play
 
 # A register of the interpolators, which MicroPython never uses, holds the address of the
 # handler's words. To find them through an attribute would be a call.
@@ -59,7 +54,7 @@ SIZE = 10
 
 
 @inline
-def run_slot(d: ptr32, tick: "Any", play: "Play") -> None:
+def run_slot(d: ptr32, tick: Any, play: Play) -> None:
     encoder = ptr32(ENCODER_PIO)
     pio = ptr32(STEP_PIO)
     # Within half a microsecond, so the reading and its time belong together.

@@ -1,28 +1,23 @@
-"""What the firmware needs of a board. Only type checkers read this; it is not installed."""
+"""What the firmware needs of a board. The build drops the protocols, as only types use them.
 
-from collections.abc import Callable
-from typing import Protocol
+tick/slot.py has what the tick needs, and settings/files.py what the stores do.
+"""
 
-from passo.drivers.look_ahead import LookAhead
+from passo.hints import Callable, Protocol, Sequence
 from passo.native import ptr32
 from passo.settings.board import Board, Wiring
+from passo.settings.files import Files
 
 
-class Play(Protocol):
-    """What a driver hands to `tick.servo.tick`, which calls it once a slot for each axis."""
+class LookAhead:
+    """How far ahead of the motor the tick works. A board whose ticks may be late extends this."""
 
-    def __call__(
-        self, port: ptr32, direction: int, steps: int, first: int, last: int, gap: int, /
-    ) -> int:
-        """Spreads `steps` evenly from the `first` cycle of the next slot to the `last`.
+    slots = 0  # beyond the next
+    allowed_slots = 1  # from a slot's start, by when its tick must be done
 
-        `gap` is the cycles from each step to the next, give or take a few. `port` is whatever the
-        driver has put in the axis's word of that name. DIR changes in the middle of a slot
-        without steps.
-
-        Gives `signals.TAKEN`, or `REFUSED` if a slot has gone by unfilled. A board with a
-        look-ahead may also refuse a slot to an axis at rest, or give `STEPS_LOST`.
-        """
+    def holds_steps(self) -> bool:
+        """Some that the tick has counted have yet to reach the pin."""
+        return False
 
 
 class Loopback(Protocol):
@@ -47,19 +42,6 @@ class Loopback(Protocol):
         """Ends the tick. It may be started again."""
 
 
-class Files(Protocol):
-    def read(self, name: str, max_bytes: int) -> bytes | None:
-        """None if there is no such file."""
-
-    def write(self, name: str, pieces: list[bytes]) -> None: ...
-
-    def holds(self, name: str, pieces: list[bytes]) -> bool:
-        """Whether the file is just those, one after another."""
-
-    def rename(self, name: str, new_name: str) -> None:
-        """Replaces `new_name` in one step that a power cut cannot divide."""
-
-
 class Serial(Protocol):
     holds_host_back: bool  # while nothing is read. If not, what is left unread is lost
 
@@ -76,7 +58,7 @@ class Serial(Protocol):
 class Line(Protocol):
     """A pin that the foreground works by itself."""
 
-    def value(self, level: int = ..., /) -> int | None:
+    def value(self, __level: int = ...) -> int | None:
         """Sets the level if given one, else reads it."""
 
 
@@ -91,9 +73,7 @@ class Motor(Protocol):
     def energise(self, on: bool) -> None: ...
 
 
-class Hardware(Motor, Protocol):
-    """As a `Motor`, it is the carriage's."""
-
+class Hardware(Protocol):
     board: Board
     restarted_by_watchdog: bool
 
@@ -104,8 +84,8 @@ class Hardware(Motor, Protocol):
     def serial(self) -> Serial: ...
 
     @property
-    def slide_motor(self) -> Motor:
-        """Only on a board whose facts have a slide."""
+    def motors(self) -> "Sequence[Motor]":
+        """One for each axis that the board can drive. The first has the lathe's own outputs."""
 
     @property
     def look_ahead(self) -> LookAhead: ...
@@ -122,7 +102,7 @@ class Hardware(Motor, Protocol):
     def start(self, wiring: Wiring, top_step_hz: float, spindle: ptr32, *axes: ptr32) -> None:
         """Runs `tick.servo.tick` on those blocks each slot, with the encoder's count and inputs.
 
-        With `wiring.slide` there is a second axis, and the tick is `tick.pair.tick`.
+        With a second axis in `wiring.axes`, the tick is `tick.pair.tick`.
         The count wraps at 2^30. It starts from 0, unless the running tick has the same `spindle`
         block: then it goes on, with none lost. The inputs include those in `tick.signals`.
         On a board with a look-ahead, a reading may be more than a slot late.
@@ -138,7 +118,7 @@ class Hardware(Motor, Protocol):
     def open_line(self, pin: int, open_drain: bool) -> Line:
         """An output that starts high. An open-drain one is pulled up, and can be read."""
 
-    def open_handwheel(self, pin_a: int, pin_b: int) -> Callable[[], int]:
+    def open_handwheel(self, pin_a: int, pin_b: int) -> "Callable[[], int]":
         """After `start`: gives the reader of a count of A's edges, up when A leads, in 16 bits."""
 
     def feed_watchdog(self, before_long_work: bool = False) -> None:

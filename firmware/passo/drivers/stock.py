@@ -12,7 +12,7 @@ _WRITES_PER_CALL = 16  # so that a long reply does not keep the console from lis
 
 
 class FlashFiles:
-    def read(self, name: str, max_bytes: int) -> "bytes | None":
+    def read(self, name: str, max_bytes: int) -> bytes | None:
         try:
             with open(name, "rb") as file:
                 return file.read(min(os.stat(name)[6], max_bytes))
@@ -21,12 +21,12 @@ class FlashFiles:
                 return None
             raise
 
-    def write(self, name: str, pieces: "list[bytes]") -> None:
+    def write(self, name: str, pieces: list[bytes]) -> None:
         with open(name, "wb") as file:
             for piece in pieces:
                 file.write(piece)
 
-    def holds(self, name: str, pieces: "list[bytes]") -> bool:
+    def holds(self, name: str, pieces: list[bytes]) -> bool:
         with open(name, "rb") as file:
             for piece in pieces:
                 if file.read(len(piece)) != piece:

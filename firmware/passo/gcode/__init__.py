@@ -1,1 +1,1 @@
-"""Grbl 1.1 with this axis as Z. docs/grbl.md is the subset."""
+"""Grbl 1.1, for a lathe. docs/grbl.md and docs/programs.md give the subset."""

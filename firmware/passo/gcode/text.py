@@ -3,7 +3,7 @@
 from passo import errors
 from passo.errors import Refused
 
-PAUSE_PROMPT = "Paused by M0: send ~ to go on"
+NUMBER_CHARS = "+-.0123456789"
 # All that Grbl or a lathe's control would move for, besides the cycles from G70 on.
 _MOTIONS = (0, 1, 2, 3, 28, 30, 32, 33, 38)
 
@@ -41,8 +41,8 @@ def motion_named(line: str, mode: str) -> str:
         number = int(digits) if digits.isdigit() else -1
         if found != "G33" and (number in _MOTIONS or (70 <= number < 90 and number != 80)):
             found = f"G{number}"
-    return found or (mode if any(letter in text for letter in "XYZUW") else "")
+    return found or (mode if set(text).intersection("XYZUW") else "")
 
 
 def number_at_start(text: str) -> str:
-    return text[: len(text) - len(text.lstrip("+-.0123456789"))]
+    return text[: len(text) - len(text.lstrip(NUMBER_CHARS))]

@@ -1,10 +1,7 @@
-"""Alarms, which lock the machine until `clear`, and news, which only tells."""
+"""Alarms, which lock the machine until `clear`, and events, which only tell."""
 
 from passo.errors import LOCKED, Refused
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from passo.replies import Replies
 
 # The kinds of alarm. The last two digits are Grbl's or grblHAL's number.
 HARD_LIMIT = 1
@@ -20,15 +17,19 @@ STALL = 300 + SPINDLE  # in a cycle
 MOTOR_FAULT = 17
 INTERNAL_FAULT = 100 + MOTOR_FAULT
 
-# The kinds of news that the operator must have, at whichever front end.
-TO_FEED_ROD = 1
-TO_HALF_NUTS = 2
-PAST_STOP = 3
-NEW_GROOVE = 4
-EARLIER_GROOVE = 5
-GROOVE_LOST = 6
-POSITION_LOST = 7
-STOPS_LOST = 8
+# The tags of events. A front end may act on an event, or show it in its own words.
+TO_FEED_ROD = "feed_rod"
+TO_HALF_NUTS = "half_nuts"
+PAST_STOP = "past_stop"
+NEW_GROOVE = "new_groove"
+EARLIER_GROOVE = "old_groove"
+GROOVE_LOST = "no_groove"
+POSITION_LOST = "lost"
+STOPS_LOST = "no_stops"
+AT_STOP = "at_stop"
+PAUSE = "pause"
+PASS = "pass"
+CYCLE_END = "cycle_end"
 
 
 class Failed(Exception):
@@ -38,25 +39,28 @@ class Failed(Exception):
 class Alarms:
     """The latch, and the way to tell the operator. It outlives a change of settings."""
 
-    def __init__(self, say: "Callable[[str], None]", sound: "Callable[[int], None]") -> None:
-        self._say, self._sound = say, sound
+    def __init__(self, replies: Replies) -> None:
+        self._replies = replies
         self.kind = self.code = 0
         self._cause = ""
-        self._news = 0
+        self._event = ""
 
-    def tell(self, sentence: str, news: int = 0) -> None:
-        self._say(sentence)
-        self._news = news or self._news
+    def tell(self, sentence: str, event: str = "", figures: str = "") -> None:
+        """`figures` are the event's, as a reply's fields."""
+        if event:
+            self._replies.event(event, figures)
+            self._event = event
+        self._replies.message(sentence)
 
-    def take_news(self) -> int:
-        """The kind of the latest news, given once, for a front end with no room for sentences."""
-        news, self._news = self._news, 0
-        return news
+    def take_event(self) -> str:
+        """The latest, given once, for a front end with no room for sentences."""
+        event, self._event = self._event, ""
+        return event
 
     def latch(self, kind: int, cause: str) -> None:
         self.kind, self.code, self._cause = kind, kind % 100, cause
-        self._say(cause)
-        self._sound(self.code)
+        self._replies.message(cause)
+        self._replies.alarm(self.code)
 
     def clear(self) -> None:
         self.kind = self.code = 0

@@ -3,8 +3,9 @@
 from math import sqrt
 
 from passo.errors import OUT_OF_RANGE, Refused
-from passo.lathe.gearing import Pitch
+from passo.lengths import NM_PER_MM
 from passo.ratio import Ratio
+from passo.spindle.gearing import Pitch
 
 MAX_STARTS = 16
 _DEPTH_PER_PITCH = 0.6134  # an external 60 degree thread, ISO or Unified
@@ -45,12 +46,12 @@ class Thread(Cut):
         # A spindle count, and the true step of the first start's groove there.
         self.origin: tuple[int, int] | None = None
         self.has_lost_groove = False  # so there may be a part that only a pickup can save
-        self.shift_mm = Ratio(0)
+        self.shift_nm = 0
         self.start = 1
         self._is_scratched = False
         self._cuts = [0] * starts
 
-    def texts(self) -> "dict[str, str]":
+    def stored_texts(self) -> dict[str, str]:
         """What is worth keeping through a power-off. The groove is not: the spindle may turn."""
         texts = {
             "pitch_mm": repr(self.pitch.mm),
@@ -68,12 +69,12 @@ class Thread(Cut):
         if not 1 <= start <= self.starts:
             raise Refused(OUT_OF_RANGE, f"This thread has no such start: give 1 to {self.starts}")
 
-    def set_groove(self, origin: "tuple[int, int]") -> None:
-        self.origin, self.has_lost_groove, self.shift_mm = origin, False, Ratio(0)
+    def set_groove(self, origin: tuple[int, int]) -> None:
+        self.origin, self.has_lost_groove, self.shift_nm = origin, False, 0
 
     def turn_share(self) -> Ratio:
         """How far the groove that is to be cut lies from the origin's, in leads."""
-        return Ratio(self.start - 1, self.starts) + self.shift_mm / self.lead.mm
+        return Ratio(self.start - 1, self.starts) + Ratio(self.shift_nm, NM_PER_MM) / self.lead.mm
 
     def count_pass(self, start: int, resumes: bool) -> None:
         """The first pass is not counted: it is only a scratch, to check the pitch by."""

@@ -1,11 +1,8 @@
 """The usual set-up mistakes, each recognised by the ratio of what was measured to what was due."""
 
+from passo.hints import Sequence
 from passo.ratio import Ratio
 from passo.settings.values import Settings
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Sequence
 
 _INCH_MM = 25.4
 _USUAL_LINES = [100, 200, 250, 256, 360, 400, 500, 512, 600, 720, 1000, 1024, 1200, 2000, 2048,
@@ -20,7 +17,7 @@ _MARK_TURNS = 0.01
 _DIAL_MM = 0.03
 
 
-def of_spindle(settings: Settings, ratio: float, turns: float) -> "list[str]":
+def of_spindle(settings: Settings, ratio: float, turns: float) -> list[str]:
     """Nothing if the encoder agrees with the settings."""
     if abs(ratio) < 0.002:
         return ["The encoder did not count: check its power, both of its wires and its coupling"]
@@ -42,7 +39,7 @@ def of_spindle(settings: Settings, ratio: float, turns: float) -> "list[str]":
     return findings + _either(causes, unknown)
 
 
-def of_screw(settings: Settings, ratio: float, distance_mm: float) -> "list[str]":
+def of_screw(settings: Settings, ratio: float, distance_mm: float) -> list[str]:
     """Nothing if the carriage went as far as it was sent."""
     if abs(ratio) < 0.002:
         return ["The carriage did not move: check the driver's power, ENABLE and the half nuts"]
@@ -69,7 +66,7 @@ def of_screw(settings: Settings, ratio: float, distance_mm: float) -> "list[str]
     return findings + _either(causes, unknown)
 
 
-def _other_leads(settings: Settings, ratio: float, tolerance: float) -> "list[str]":
+def _other_leads(settings: Settings, ratio: float, tolerance: float) -> list[str]:
     lead_mm = float(settings["screw.lead"])
     is_metric = bool(_matching(_USUAL_LEADS_MM, lead_mm, 1e-4))
     # A screw is taken for one of the other system only if their leads are close.
@@ -88,7 +85,7 @@ def _other_leads(settings: Settings, ratio: float, tolerance: float) -> "list[st
     return causes
 
 
-def _hidden_stage(settings: Settings, ratio: float, tolerance: float) -> "list[str]":
+def _hidden_stage(settings: Settings, ratio: float, tolerance: float) -> list[str]:
     """The simplest that fits. With more teeth than these, some pair would fit any reading."""
     for turns_out in range(1, _MOST_STAGE_TURNS + 1):
         turns_in = round(turns_out / ratio)
@@ -101,19 +98,19 @@ def _hidden_stage(settings: Settings, ratio: float, tolerance: float) -> "list[s
     return []
 
 
-def _direction(settings: Settings, ratio: float, key: str, symptom: str) -> "list[str]":
+def _direction(settings: Settings, ratio: float, key: str, symptom: str) -> list[str]:
     inverse = "false" if settings[key] else "true"
     return [f"{symptom}, so its direction is inverted: set {key} {inverse}"] if ratio < 0 else []
 
 
-def _swapped(settings: Settings, key: str, ratio: float, tolerance: float) -> "list[str]":
+def _swapped(settings: Settings, key: str, ratio: float, tolerance: float) -> list[str]:
     if not _near(ratio * float(settings[key]) ** 2, 1, tolerance):
         return []
     pairs = [":".join(reversed(pair.split(":"))) for pair in settings.text(key).split(",")]
     return [f"The pulleys seem to be swapped: set {key} {','.join(pairs)}"]
 
 
-def _matching(usual: "Sequence[float]", value: float, tolerance: float) -> "list[float]":
+def _matching(usual: "Sequence[float]", value: float, tolerance: float) -> list[float]:
     matches = [(abs(x - value), x) for x in usual if _near(value, x, tolerance)]
     return [min(matches)[1]] if matches else []
 
@@ -122,6 +119,6 @@ def _near(value: float, target: float, tolerance: float) -> bool:
     return abs(value / target - 1) <= tolerance
 
 
-def _either(causes: "list[str]", unknown: str) -> "list[str]":
+def _either(causes: list[str], unknown: str) -> list[str]:
     """Sentences for the `causes`, which come likeliest first. With none, `unknown`."""
     return causes[:1] + ["Or else: " + cause for cause in causes[1:]] if causes else [unknown]

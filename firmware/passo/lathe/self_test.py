@@ -4,19 +4,16 @@ import gc
 
 from passo.axis.scales import fine_speed
 from passo.axis.servo import Servo, band_speeds
-from passo.lathe.follow import Follow
-from passo.lathe.helix import new_helix
-from passo.lathe.tracker import Tracker
+from passo.drivers.seam import Hardware, Loopback
+from passo.hints import Callable, Task
+from passo.lathe.lathe import Lathe
 from passo.ratio import Ratio
+from passo.spindle.follow import Follow
+from passo.spindle.helix import new_helix
+from passo.spindle.tracker import Tracker
 from passo.tick.scales import FINE, MAX_MOVE_STEPS, SLOT_CYCLES, WRAP
 from passo.tick.signals import LATE_TICK
 from passo.tick.tracker import LEAST_SMOOTHING
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-
-    from passo.drivers.seam import Hardware, Loopback
 
 _SPEED_MARGIN = 1.025  # over the top rate, to catch up with
 _ACCEL = 4 * FINE
@@ -30,7 +27,8 @@ _SETTLE_MS = 100
 class Trial:
     """One rate. Its steps are counted at the pin, and those that are due at the spindle."""
 
-    def __init__(self, name: str, step_hz: int, steps_per_count: Ratio) -> None:
+    def __init__(self, name: str, step_hz: int, steps_per_count: Ratio, masks: list[int]) -> None:
+        self.switch_masks = masks
         self.name, self.step_hz, self.steps_per_count = name, step_hz, steps_per_count
         self.steps_due = self.steps_made = self.faults = 0
         self.worst_tick_cycles = 0  # from a slot's start to its tick's end, at the most
@@ -50,22 +48,23 @@ class Trial:
         return ""
 
 
-def trials_for(top_step_hz: int) -> "list[Trial]":
-    """Under a step a slot one way, and then the top rate the other way."""
-    return [Trial("low", 2000, Ratio(-125, 254)), Trial("top", top_step_hz, Ratio(4))]
+def trials_for(top_step_hz: int, lathe: Lathe | None) -> list[Trial]:
+    """Under a step a slot one way, and then the top rate the other way.
+
+    They heed the e-stop and the driver's alarm, unless that is open already.
+    """
+    masks = lathe.carriage.spec.switch_masks[:2] if lathe else []
+    tripped = lathe.carriage.servo.tripped() if lathe else 0
+    masks = [0 if tripped >> bit & 1 else mask for bit, mask in enumerate(masks)]
+    return [Trial("low", 2000, Ratio(-125, 254), masks), Trial("top", top_step_hz, Ratio(4), masks)]
 
 
 def run(
-    trial: Trial,
-    hardware: "Hardware",
-    loopback: "Loopback",
-    switch_masks: "list[int]",
-    ms: int,
-    talk: "Callable[[int], None]",
-) -> "Iterator[None]":
+    trial: Trial, hardware: Hardware, loopback: Loopback, ms: int, talk: "Callable[[int], None]"
+) -> Task:
     """Fills in the `trial`. `talk` is told of the steps so far, many times a second."""
     tracker = Tracker(LEAST_SMOOTHING, _JUMP_COUNTS)
-    servo = _following_servo(trial, hardware, tracker, switch_masks)
+    servo = _following_servo(trial, hardware, tracker)
     ratio = trial.steps_per_count
     counts_per_s = (Ratio(trial.step_hz) / abs(ratio)).nearest()
     # A board that aims further ahead must catch up by more as the speed changes.
@@ -100,11 +99,9 @@ def run(
         loopback.close()
 
 
-def _following_servo(
-    trial: Trial, hardware: "Hardware", tracker: Tracker, switch_masks: "list[int]"
-) -> Servo:
+def _following_servo(trial: Trial, hardware: Hardware, tracker: Tracker) -> Servo:
     top_speed = fine_speed(_SPEED_MARGIN * hardware.board.max_step_hz)
-    servo = Servo(0, switch_masks, hardware.look_ahead)
+    servo = Servo(0, trial.switch_masks, hardware.look_ahead)
     servo.limit(top_speed, [_ACCEL for _ in band_speeds(top_speed)])
     ratio = trial.steps_per_count
     helix = new_helix(ratio, ratio * Ratio(4096), 0, Ratio(0))
@@ -116,7 +113,7 @@ def _following_servo(
     return servo
 
 
-def _pause(hardware: "Hardware", ms: int) -> "Iterator[None]":
+def _pause(hardware: Hardware, ms: int) -> Task:
     end_ms = hardware.uptime_ms() + ms
     while hardware.uptime_ms() <= end_ms:
         yield

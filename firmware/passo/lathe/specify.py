@@ -8,38 +8,38 @@ from passo.axis.drive import Drive
 from passo.axis.scales import SLOT_S, fine_accel, fine_speed
 from passo.axis.servo import band_speeds
 from passo.axis.spec import AxisSpec
+from passo.drivers.seam import Hardware
 from passo.errors import OUT_OF_RANGE, Refused
 from passo.lathe.lathe import LatheSpec
+from passo.lengths import exact_nm
 from passo.mechanics.limits import Limits
 from passo.ratio import Ratio
+from passo.settings.axes import AXES, AxisName
 from passo.settings.board import Wiring
-from passo.settings.values import Settings, refusal_about_slide
+from passo.settings.values import Settings, settings_of_axis
 from passo.tick.scales import MAX_MOVE_STEPS
 from passo.tick.signals import SWITCH_ROLES
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from passo.drivers.seam import Hardware
 
-
-def specify(settings: Settings, wiring: Wiring, hardware: "Hardware") -> LatheSpec:
+def specify(settings: Settings, wiring: Wiring, hardware: Hardware) -> LatheSpec:
     spec = LatheSpec()
     spec.settings, spec.wiring = settings, wiring
     encoder_counts = 4 * (settings["spindle.encoder_lines"] or 0)
     spec.counts_per_turn = Ratio(encoder_counts) * settings["spindle.teeth"]
     spec.counts_per_index = encoder_counts if "pins.index" in settings else 0
     spec.encoder = wiring.leading_pin, wiring.trailing_pin, encoder_counts, spec.counts_per_turn
-    slide_settings = settings.of_slide()
-    spec.axes = [_specify_axis(settings, wiring, hardware)]
-    if wiring.slide:
+    spec.axes = []
+    # All of them first, as each forgets its parsed values once it is done with.
+    each_axis = [settings_of_axis(settings, name) for name in settings.axes()]
+    for name, own, its_wiring in zip(AXES, each_axis, wiring.axes):
         try:
-            spec.axes.append(_specify_axis(slide_settings, wiring.slide, hardware))
+            spec.axes.append(_specify_axis(name, own, its_wiring, hardware))
         except Refused as refusal:
-            raise refusal_about_slide(refusal) from None
+            raise name.blame(refusal) from None
     return spec
 
 
-def drive_for(limits: Limits, rod_mm: "Ratio | None" = None) -> Drive:
+def drive_for(limits: Limits, rod_mm: Ratio | None = None) -> Drive:
     """`rod_mm` is the feed rod's travel in a turn of the screw. Without it, the half nuts."""
     drive, train = Drive(), limits.drivetrain
     drive.is_feed_rod = rod_mm is not None
@@ -62,10 +62,12 @@ def drive_for(limits: Limits, rod_mm: "Ratio | None" = None) -> Drive:
     return drive
 
 
-def _specify_axis(settings: Settings, wiring: Wiring, hardware: "Hardware") -> AxisSpec:
+def _specify_axis(
+    name: AxisName, settings: Settings, wiring: Wiring, hardware: Hardware
+) -> AxisSpec:
     hardware.feed_watchdog(before_long_work=True)
     spec = AxisSpec()
-    spec.settings = settings
+    spec.name, spec.settings = name, settings
     _add_limits(spec, Limits(settings, wiring.max_step_hz))
     backlash_mm, points = settings["axis.backlash"], settings["screw.lead_error"]
     spec.backlash_steps = (backlash_mm * spec.half_nuts.steps_per_mm).nearest()
@@ -78,12 +80,13 @@ def _specify_axis(settings: Settings, wiring: Wiring, hardware: "Hardware") -> A
         spec.lead_error = LeadError(points)
     spec.switch_masks = [hardware.input_mask(role, wiring) for role in SWITCH_ROLES]
     spec.lag_slots = settings["driver.lag"] / 1e6 / SLOT_S
-    spec.ends = settings["axis.min"], settings["axis.max"]
+    low_mm, high_mm = settings["axis.min"], settings["axis.max"]
+    spec.ends = low_mm and exact_nm(low_mm), high_mm and exact_nm(high_mm)
     spec.must_home = "axis.home" in settings
     spec.span_mm, spec.max_lag_mm = settings["screw.span"], settings["spindle.max_lag"]
     spec.enable_ms = _whole_ms(settings["driver.enable_delay"])
     spec.brake_ms = _whole_ms(settings["axis.brake_delay"]) if "pins.brake" in settings else None
-    spec.scale = wiring.motor(), wiring.positive_level, spec.half_nuts.steps_per_mm
+    spec.scale = wiring.motor, wiring.positive_level, spec.half_nuts.steps_per_mm
     spec.corrections = backlash_mm, points
     settings.forget_values()
     return spec

@@ -1,17 +1,14 @@
 """The thread being cut, the few before it whose grooves still hold, and what the flash keeps."""
 
 from passo.lathe.cuts import Thread
-from passo.lathe.gearing import Pitch
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from passo.drivers.seam import Files
+from passo.settings.files import Files
+from passo.spindle.gearing import Pitch
 
 _MOST_EARLIER = 3
 
 
 class Threads:
-    def __init__(self, files: "Files") -> None:
+    def __init__(self, files: Files) -> None:
         self._files = files
         self.current: Thread | None = None
         self.earlier: list[Thread] = []  # the latest first
@@ -21,7 +18,7 @@ class Threads:
     def groove_holds(self) -> bool:
         return bool(self.current and self.current.origin)
 
-    def like(self, lead: Pitch, toward: int) -> "Thread | None":
+    def like(self, lead: Pitch, toward: int) -> Thread | None:
         """The latest thread of that lead and hand."""
         for thread in [self.current] + self.earlier:
             if thread and thread.is_like(lead, toward):
@@ -47,9 +44,9 @@ class Threads:
         self._remembered, self.current = recall_thread(self._files)
         self.dialled = self._remembered.get("dialled", "")
 
-    def remember(self, thread: "Thread | None", dialled: str) -> bool:
+    def remember(self, thread: Thread | None, dialled: str) -> bool:
         """Only at standstill. It writes flash only for a change, and says whether it did."""
-        texts = thread.texts() if thread else {}
+        texts = thread.stored_texts() if thread else {}
         if dialled:
             texts["dialled"] = dialled
         if texts == self._remembered:

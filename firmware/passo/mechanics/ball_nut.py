@@ -31,6 +31,6 @@ class BallNut:
     def is_bound_by_sliding(self, force_n: float) -> bool:
         return False
 
-    def allowed_force_n(self) -> "float | None":
+    def allowed_force_n(self) -> float | None:
         rating_n = self._settings["nut.static_load"]
         return rating_n and rating_n / self._settings["nut.static_safety"]

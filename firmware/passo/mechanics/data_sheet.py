@@ -25,7 +25,7 @@ class DataSheet:
         self._resistance_ohm = resistance_ohm
         self._supply_v = supply_v
 
-    def curve(self) -> "list[tuple[float, float]]":
+    def curve(self) -> list[tuple[float, float]]:
         points = [(0.0, self.torque_nm(0))]
         for steps_below_top in range(_POINTS - 1, -1, -1):
             rpm = _TOP_RPM / _SPEED_STEP**steps_below_top

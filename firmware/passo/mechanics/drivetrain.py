@@ -113,7 +113,7 @@ def source_of_motor(settings: Settings) -> str:
     return "stepper" if "motor.holding_torque" in settings else ""
 
 
-def _unlabelled_keys(settings: Settings, motor_source: str) -> "list[str]":
+def _unlabelled_keys(settings: Settings, motor_source: str) -> list[str]:
     """Those that the limits need, and that a machine's labels do not give."""
 
     def lacks(keys: str) -> bool:
@@ -135,7 +135,7 @@ def _unlabelled_keys(settings: Settings, motor_source: str) -> "list[str]":
     return keys
 
 
-def _motor(settings: Settings, source: str) -> "Motor | None":
+def _motor(settings: Settings, source: str) -> Motor | None:
     if source == "stepper":
         return Motor(label.stepper_curve(settings["motor.holding_torque"]))
     if source == "curve":

@@ -1,23 +1,19 @@
 """What a board keeps of its limits, once it has let go of the formulas."""
 
+from passo.hints import Iterator
 from passo.rows import Rows
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-# Each speed limit's name, and what a sentence calls it.
-SPEED_LIMITS = (
-    ("critical_speed", "The screw's critical speed limit"),
-    ("dn", "The ball nut's n x d0 limit"),
-    ("pv", "The nut's PV limit"),
-    ("torque", "The motor's torque limit"),
-    ("step_rate", "The step rate limit"),
-    ("user", "The limit from axis.max_speed"),
-)
+# a speed limit's name | what a sentence calls it
+SPEED_LIMITS = Rows((
+    "critical_speed | The screw's critical speed limit",
+    "dn | The ball nut's n x d0 limit",
+    "pv | The nut's PV limit",
+    "torque | The motor's torque limit",
+    "step_rate | The step rate limit",
+    "user | The limit from axis.max_speed",
+))  # fmt: skip
 
 # key | what stands in for it | what to give in its place
-# fmt: off
 ASSUMPTIONS = Rows((
     "screw.ends | a screw that is held at one end only | screw.ends",
     "screw.dn_limit | the usual top n x d0 | the maker's screw.dn_limit",
@@ -30,16 +26,15 @@ ASSUMPTIONS = Rows((
     "motor.rated_speed | a slow servo | motor.rated_speed",
     "motor.inertia | a heavy rotor | motor.inertia",
     "driver.pulse | a slow driver | driver.model or driver.pulse",
-))
-# fmt: on
+))  # fmt: skip
 
 
 class Figures:
-    rpm: "dict[str, float]"  # of the screw, by each limit's name
+    rpm: dict[str, float]  # of the screw, by each limit's name
     bound_by: str
     cause: str  # the same, but it tells a nut's top sliding speed from its PV
-    speed_assumes: "list[str]"  # the keys that the limit which binds has had to do without
-    accel_assumes: "list[str]"
+    speed_assumes: list[str]  # the keys that the limit which binds has had to do without
+    accel_assumes: list[str]
     max_screw_rpm: float
     max_speed_mm_min: float
     accel_bound_by: str
@@ -47,7 +42,7 @@ class Figures:
 
     def binding(self) -> str:
         """The speed limit that binds, as the subject of a sentence."""
-        return dict(SPEED_LIMITS)[self.bound_by]
+        return SPEED_LIMITS.get(self.bound_by)[0]
 
     def assumptions(self) -> "Iterator[str]":
         """A sentence for each assumed figure that sets a limit."""

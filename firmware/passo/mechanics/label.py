@@ -15,7 +15,7 @@ _STEPPER_TOP_RPM = 1000.0
 _POINTS = 12
 
 
-def stepper_curve(holding_nm: float) -> "list[tuple[float, float]]":
+def stepper_curve(holding_nm: float) -> list[tuple[float, float]]:
     """Level at first. Then the supply sets a limit to its power, and the torque falls away."""
     level_nm = _STEPPER_SHARE * holding_nm
     corner_rpm = min(_STEPPER_CORNER_RPM, _STEPPER_MOST_NM_RPM / level_nm)

@@ -15,7 +15,6 @@ _FORCE_LIMITS = {
 
 
 # limit | what it leans on, if the labels had to do | and if it was left to its default
-# fmt: off
 _LEANS_ON = Rows((
     "critical_speed | | screw.ends",
     "dn | | screw.dn_limit",
@@ -27,8 +26,7 @@ _LEANS_ON = Rows((
     "accel buckling | load.mass load.force | screw.ends",
     "accel pressure | nut.length load.mass load.force |",
     "accel static_load | load.mass load.force |",
-))
-# fmt: on
+))  # fmt: skip
 
 
 class Limits(Figures):
@@ -97,7 +95,7 @@ class Limits(Figures):
         spare_nm = max(0, self._margin * torque_nm - train.steady_torque_nm)
         return spare_nm and spare_nm / train.felt_inertia_kg_m2 / train.motor_rad_per_mm
 
-    def _assumed_by(self, limit: str, settings: Settings) -> "list[str]":
+    def _assumed_by(self, limit: str, settings: Settings) -> list[str]:
         by_label, by_default = _LEANS_ON.get(limit) or ("", "")
         is_of_model = limit == "step_rate" and "driver.model" in settings
         return [key for key in by_label.split() if key in self.drivetrain.assumed] + [
@@ -156,7 +154,7 @@ class Limits(Figures):
         self.accel_mm_s2["torque"] = self._torque_accel_mm_s2(min(self.rpm.values()))
 
 
-def _least(limits: "dict[str, float]") -> "tuple[str, float]":
+def _least(limits: dict[str, float]) -> tuple[str, float]:
     """The lowest limit's name and value: no name and 0 if none is known."""
     value, name = min((value, name) for name, value in limits.items()) if limits else (0, "")
     return name, value

@@ -8,7 +8,7 @@ _ROTOR_KG_M2_PER_NM = 4e-5  # our estimate, on the heavy side for NEMA 17 to 34
 
 class Motor:
     def __init__(
-        self, curve: "list[tuple[float, float]]", rotor_kg_m2_per_nm: float = _ROTOR_KG_M2_PER_NM
+        self, curve: list[tuple[float, float]], rotor_kg_m2_per_nm: float = _ROTOR_KG_M2_PER_NM
     ) -> None:
         self._rotor_kg_m2_per_nm = rotor_kg_m2_per_nm
         self.curve = [(0.0, curve[0][1])] + curve if curve[0][0] else curve

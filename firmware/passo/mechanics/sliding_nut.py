@@ -31,7 +31,7 @@ class _Material:
         pv: float,
         max_sliding_m_min: float,
         max_pressure_mpa: float,
-        friction: "tuple[tuple[float, float], ...]",
+        friction: tuple[tuple[float, float], ...],
         jis: bool = False,
     ) -> None:
         self.pv = pv  # N/mm2 x m/min
@@ -91,7 +91,7 @@ class SlidingNut:
         """So lightly loaded that its material's top speed comes before its PV."""
         return force_n * self.max_sliding_m_min <= self.pv * self.area_mm2
 
-    def allowed_force_n(self) -> "float | None":
+    def allowed_force_n(self) -> float | None:
         return self.material.max_pressure_mpa * self.area_mm2
 
     def _bearing_area_mm2(self, settings: Settings) -> float:

@@ -1,21 +1,16 @@
 """A planned cycle at the panel: how far it has got, and the keys that start, pause and add."""
 
-from passo.lathe.controller import Controller
+from passo.controller import Controller
+from passo.cycles.cycle_run import CycleRun
+from passo.cycles.cycles import Cycles
+from passo.hints import Task
+from passo.lengths import NM_PER_INCH, NM_PER_MM
 from passo.panel import words
 from passo.panel.dial import Dial
-from passo.panel.hand import Hand
 from passo.panel.keypad import MORE, PASS, Keypad
+from passo.panel.owner import PanelOwner
 from passo.panel.tm1638 import DIGITS
 from passo.panel.words import Declined
-from passo.ratio import Ratio
-from passo.settings.units import INCH_MM
-from passo.slide.cycles import Cycles
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from passo.slide.cycle_run import CycleRun
 
 _START_HOLD_MS = 800  # so that one tap too many starts nothing
 _NO_MORE = -1
@@ -23,10 +18,10 @@ _NO_MORE = -1
 
 class CyclePage:
     def __init__(
-        self, controller: Controller, cycles: Cycles, hand: Hand, dial: Dial, keypad: Keypad
+        self, controller: Controller, cycles: Cycles, owner: PanelOwner, dial: Dial, keypad: Keypad
     ) -> None:
         self._controller, self._cycles = controller, cycles
-        self._hand, self._dial, self._keypad = hand, dial, keypad
+        self._owner, self._dial, self._keypad = owner, dial, keypad
         assert cycles.current
         self.plan, self._dialled = cycles.current, dial.text()
         self._more_steps = _NO_MORE  # to come off the diameter, in one more pass
@@ -39,7 +34,7 @@ class CyclePage:
     def forget_more(self) -> None:
         self._more_steps = _NO_MORE
 
-    def use(self, key: int) -> "Iterator[None]":
+    def use(self, key: int) -> Task:
         """PASS, minus or plus."""
         run = self._cycles.run()
         if key != PASS:
@@ -54,11 +49,11 @@ class CyclePage:
             yield from self._while_pass_is_held()
             yield from self._go()
 
-    def label_and_figure(self, blink: bool) -> "tuple[str, str]":
+    def label_and_figure(self, blink: bool) -> tuple[str, str]:
         plan, run = self.plan, self._cycles.run()
         number, passes = plan.passes_made, plan.cycle.passes
         if self._more_steps != _NO_MORE:
-            return "Add", self._dial.figure(self._more_mm())
+            return "Add", self._dial.figure(self._more_nm())
         if not plan.has_begun:
             return "In" if plan.cycle.is_inside else "out", f"{passes} P"
         if not run:
@@ -70,25 +65,25 @@ class CyclePage:
         figure = f"{number}-{passes}"
         return label, figure if len(label + figure) <= DIGITS else str(number)
 
-    def _while_pass_is_held(self) -> "Iterator[None]":
+    def _while_pass_is_held(self) -> Task:
         uptime_ms = self._controller.hardware.uptime_ms
         until_ms = uptime_ms() + _START_HOLD_MS
         while uptime_ms() < until_ms:
             if not self._keypad.holds(PASS):
                 raise Declined("HoLd")
             yield
-        if self._hand.was_interrupted or self._cycles.current is not self.plan:
+        if self._owner.was_interrupted or self._cycles.current is not self.plan:
             raise Declined("StoPPEd")  # from the console, and a held key must not undo that
 
-    def _go(self) -> "Iterator[None]":
+    def _go(self) -> Task:
         if self._more_steps == _NO_MORE:
-            yield from self._cycles.go(self._hand)
+            yield from self._cycles.go(self._owner)
         else:
-            deeper_mm = float(self._more_mm()) / 2
+            deeper_mm = self._more_nm() / NM_PER_MM / 2
             self.forget_more()
-            yield from self._cycles.again(self._hand, deeper_mm)
+            yield from self._cycles.again(self._owner, deeper_mm)
             self._extra_run = self._cycles.run()
 
-    def _more_mm(self) -> Ratio:
-        step_mm = INCH_MM / Ratio(2000) if self._dial.shows_inches else Ratio(1, 100)
-        return step_mm * Ratio(self._more_steps)
+    def _more_nm(self) -> int:
+        step_nm = NM_PER_INCH // 2000 if self._dial.shows_inches else NM_PER_MM // 100
+        return step_nm * self._more_steps

@@ -4,9 +4,7 @@ The chip sets no slowest clock, so the tick may cut in anywhere. Nor is a delay 
 calls of a pin come within the microsecond that it asks for.
 """
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from passo.drivers.seam import Hardware
+from passo.drivers.seam import Hardware
 
 DIGITS = 8
 GARBLED = -1
@@ -26,7 +24,7 @@ _SEGMENTS = (
 
 
 class Tm1638:
-    def __init__(self, hardware: "Hardware", pins: "dict[str, int]") -> None:
+    def __init__(self, hardware: Hardware, pins: dict[str, int]) -> None:
         self._strobe = hardware.open_line(pins["panel_stb"], False).value
         self._clock = hardware.open_line(pins["panel_clk"], False).value
         self._data = hardware.open_line(pins["panel_dio"], True).value

@@ -1,4 +1,4 @@
-"""Alarms, news and refusals in eight digits. The console gets the whole sentence."""
+"""Alarms, events and refusals in eight digits. The console gets the whole sentence."""
 
 from passo import errors
 from passo.lathe import alarms
@@ -6,7 +6,7 @@ from passo.lathe import alarms
 BUSY = "bUSY"
 IN_CUT = "In Cut"
 
-NEWS = {
+EVENTS = {
     alarms.TO_FEED_ROD: "USE rod",
     alarms.TO_HALF_NUTS: "USE nutS",
     alarms.PAST_STOP: "PASt StP",
@@ -16,7 +16,7 @@ NEWS = {
     alarms.POSITION_LOST: "no PoS",
     alarms.STOPS_LOST: "SEt StoP",
 }
-_ALARMS = {
+ALARMS = {
     alarms.HARD_LIMIT: "End trIP",
     alarms.SOFT_LIMIT: "SoFt End",
     alarms.ABORTED: "HALtEd",
@@ -30,7 +30,7 @@ _ALARMS = {
     alarms.MOTOR_FAULT: "drIUE",
     alarms.INTERNAL_FAULT: "FAULt",
 }
-_REFUSALS = {
+REFUSALS = {
     errors.NOT_FITTED: "no EnC",
     errors.BUSY: BUSY,
     errors.IN_CUT: IN_CUT,
@@ -40,23 +40,14 @@ _REFUSALS = {
     errors.OUTSIDE_TRAVEL: "At End",
     errors.PAST_STOP: "At End",
     errors.NO_THREAD: "no PASS",
-    errors.NO_GROOVE: NEWS[alarms.GROOVE_LOST],
+    errors.NO_GROOVE: EVENTS[alarms.GROOVE_LOST],
     errors.TOO_FAST: "too FASt",
     errors.NOT_HOMED: "no rEF",
-    errors.POSITION_LOST: NEWS[alarms.POSITION_LOST],
-    errors.STOP_NOT_SET: NEWS[alarms.STOPS_LOST],
+    errors.POSITION_LOST: EVENTS[alarms.POSITION_LOST],
+    errors.STOP_NOT_SET: EVENTS[alarms.STOPS_LOST],
     errors.STOPS_CROSSED: "bAd StoP",
 }
 
 
 class Declined(Exception):
     """The panel's own refusal, with its words."""
-
-
-def for_refusal(refusal: errors.Refused) -> str:
-    return _REFUSALS.get(refusal.kind, "CAnnot")
-
-
-def for_alarm(latch: alarms.Alarms) -> str:
-    """Nothing if there is none."""
-    return _ALARMS[latch.kind] if latch.kind else ""

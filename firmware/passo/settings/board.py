@@ -1,10 +1,6 @@
 """A board's facts, from its file in boards/, and how a machine is wired to it."""
 
-from passo.settings.values import Settings
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from passo.hints import Any
 
 FILE_NAME = "board.json"
 STEP_CLOCK_HZ = 25_000_000  # every step is timed in cycles of this
@@ -17,19 +13,22 @@ HANDWHEEL_ROLES = ("handwheel_a", "handwheel_b")
 
 
 class Board:
-    def __init__(self, facts: "dict[str, Any]") -> None:
+    def __init__(self, facts: dict[str, Any]) -> None:
         self.facts = facts
         self.name: str = facts["name"]
         self.max_step_hz: int = facts["max_step_hz"]
 
 
 class Wiring:
-    """What a driver needs to know: pins, polarities and the pulse width."""
+    """What a driver needs to know: pins, polarities and the pulse width. pins.py fills it in.
 
-    pins: "dict[str, int]"  # each of these four is by role
-    inputs: "dict[str, int]"
-    outputs: "dict[str, int]"
-    panel: "dict[str, int]"
+    Each axis has one. The first axis's also has the pins of the lathe as a whole.
+    """
+
+    pins: dict[str, int]  # each of these four is by role
+    inputs: dict[str, int]
+    outputs: dict[str, int]
+    panel: dict[str, int]
     step_pin: int
     dir_pin: int
     enable_pin: int
@@ -38,26 +37,10 @@ class Wiring:
     positive_level: int  # of DIR
     resting_level: int  # of STEP
     energised_level: int  # of ENABLE
-    inverted_inputs: "list[str]"
+    motor: tuple[int, ...]  # those of its pins and levels that it must be switched off to change
+    inverted_inputs: list[str]
     hangs_on_motor: bool  # only the motor is sure to hold the load, so its safe state is on
     pulse_cycles: int
     max_step_hz: float
-    slide: "Wiring | None"
-    warnings: "list[str]"
-
-    def __init__(self, settings: Settings, board: Board) -> None:
-        from passo.settings.pins import wire  # late: an ESP32 has no room to keep it
-
-        wire(self, settings, board)
-
-    def same_motor(self, other: "Wiring") -> bool:
-        return self.motor() == other.motor()
-
-    def motor(self) -> "tuple[int, ...]":
-        return (
-            self.step_pin,
-            self.dir_pin,
-            self.enable_pin,
-            self.energised_level,
-            self.resting_level,
-        )
+    axes: "list[Wiring]"  # itself, and then those of the other axes
+    warnings: list[str]

@@ -1,13 +1,9 @@
 """The kinds of value that a setting can hold, each with its bounds."""
 
 from passo.errors import BAD_VALUE, OUT_OF_RANGE, Refused, quoted
+from passo.hints import Any, Callable
 from passo.ratio import Ratio
 from passo.settings import units
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
 
 MAX_CURVE_POINTS = 16
 MAX_DUTY_STEPS = 16
@@ -18,7 +14,7 @@ class Kind:
         """The text as it is stored and shown: one word."""
         return units.tidy(text)
 
-    def parse(self, text: str) -> "Any":
+    def parse(self, text: str) -> Any:
         """The value of tidy `text`."""
         raise NotImplementedError
 
@@ -35,7 +31,7 @@ class Exact(Kind):
         key, self._least, self._most = bounds.split()
         self.dimension = units.Dimension(key)
 
-    def parse(self, text: str) -> "Any":
+    def parse(self, text: str) -> Any:
         value = self.dimension.parse(text)
         least, most = float(self._least), float(self._most)
         # The slack is for a value right on a bound, which a 24-bit float may put past it.
@@ -84,7 +80,7 @@ class Choice(Kind):
     def tidy(self, text: str) -> str:
         return "-".join(text.lower().replace("_", " ").replace("-", " ").split())
 
-    def parse(self, text: str) -> "Any":
+    def parse(self, text: str) -> Any:
         if text not in self.words:
             raise Refused(BAD_VALUE, f"{quoted(text)} is not known: give {self.describe()}")
         return text
@@ -125,7 +121,7 @@ class BoardName(Choice):
 class Part(Kind):
     """A catalogue name. The host turns it into numbers, so no Settings ever holds one."""
 
-    def parse(self, text: str) -> "Any":
+    def parse(self, text: str) -> Any:
         raise Refused(
             BAD_VALUE,
             "the catalogue is in the host tool: name the part in an axis file and use passo push",
@@ -156,7 +152,7 @@ class Table(Kind):
 class Curve(Table):
     """Torque against speed, as (rpm, N.m) points."""
 
-    def parse(self, text: str) -> "list[tuple[float, float]]":
+    def parse(self, text: str) -> list[tuple[float, float]]:
         speeds, torques = Real("turning 0 30000"), Real("torque 0 2000")
         points = [
             (speeds.parse(rpm), torques.parse(torque))
@@ -174,7 +170,7 @@ class Curve(Table):
 class Duty(Table):
     """A working cycle, as (least N, most N, mm) steps. The direction of a force is dropped."""
 
-    def parse(self, text: str) -> "list[tuple[float, float, float]]":
+    def parse(self, text: str) -> list[tuple[float, float, float]]:
         rows = [row.split(":") for row in text.split(",")]
         if len(rows) > MAX_DUTY_STEPS or any(len(row) not in (2, 3) for row in rows):
             raise Refused(BAD_VALUE, f"{quoted(text)} cannot be read: give {self.describe()}")
@@ -192,7 +188,7 @@ class Duty(Table):
 class LeadErrors(Table):
     """A screw's measured error, as (position, error) points in millimetres."""
 
-    def parse(self, text: str) -> "list[tuple[float, float]]":
+    def parse(self, text: str) -> list[tuple[float, float]]:
         positions, excesses = Real("length -100000 100000"), Real("length -5 5")
         points = [
             (positions.parse(position), excesses.parse(error))

@@ -2,6 +2,7 @@
 
 from passo.errors import OUT_OF_RANGE, Refused
 from passo.ratio import Ratio
+from passo.settings.axes import AxisName
 from passo.settings.board import (
     HANDWHEEL_ROLES,
     INPUT_ROLES,
@@ -11,13 +12,14 @@ from passo.settings.board import (
     Board,
     Wiring,
 )
-from passo.settings.values import Settings, about_slide, refusal_about_slide
+from passo.settings.values import Settings, settings_of_axis
 
 # These can do without a pull-up. A switch cannot: with its wire cut, it must trip.
 _DRIVEN_INPUT_ROLES = ("encoder_a", "encoder_b", "index") + HANDWHEEL_ROLES
 
 
-def wire(wiring: Wiring, settings: Settings, board: Board) -> None:
+def wiring_for(settings: Settings, board: Board) -> Wiring:
+    wiring = Wiring()
     wiring.pins = pins = _assign_pins(settings, board)
     wiring.warnings = [
         f"pins.{role} is GP{pin}, which an early RP2040 (B0 or B1) takes over for 1 ms "
@@ -42,15 +44,20 @@ def wire(wiring: Wiring, settings: Settings, board: Board) -> None:
     if settings["axis.invert_limits"]:
         wiring.inverted_inputs += ["limit_min", "limit_max"]
     wiring.energised_level = int(settings["driver.invert_enable"])
+    levels = wiring.energised_level, wiring.resting_level
+    wiring.motor = (pins["step"], pins["dir"], pins["enable"]) + levels
     grain = board.facts.get("step_grain_cycles", 1)  # to which the board rounds each edge
     pulse_grains = (settings["driver.pulse"] * Ratio(STEP_CLOCK_HZ, 10**6 * grain)).ceil()
     wiring.pulse_cycles = grain * pulse_grains
     least_period_cycles = 2 * wiring.pulse_cycles + grain - 1
     wiring.max_step_hz = min(board.max_step_hz, STEP_CLOCK_HZ / least_period_cycles)
-    wiring.slide = _slide_wiring(settings, board, wiring) if settings.has_slide() else None
+    wiring.axes = [wiring]
+    for name in settings.axes()[1:]:
+        wiring.axes.append(_further_wiring(name, settings_of_axis(settings, name), board, wiring))
+    return wiring
 
 
-def _assign_pins(settings: Settings, board: Board) -> "dict[str, int]":
+def _assign_pins(settings: Settings, board: Board) -> dict[str, int]:
     if "board" in settings and settings["board"] not in (board.name, board.facts.get("twin")):
         raise Refused(OUT_OF_RANGE, f"This board is the {board.name}: set board to that")
     pins: dict[str, int] = {}
@@ -81,7 +88,7 @@ def _assign_pins(settings: Settings, board: Board) -> "dict[str, int]":
     return pins
 
 
-def _panel_pins(pins: "dict[str, int]") -> "dict[str, int]":
+def _panel_pins(pins: dict[str, int]) -> dict[str, int]:
     """By role. Empty if there is no panel."""
     given = {role: pins[role] for role in PANEL_ROLES + HANDWHEEL_ROLES if role in pins}
     has_wheel = any(role in given for role in HANDWHEEL_ROLES)
@@ -91,25 +98,23 @@ def _panel_pins(pins: "dict[str, int]") -> "dict[str, int]":
     return given
 
 
-def _slide_wiring(settings: Settings, board: Board, carriage: Wiring) -> Wiring:
-    if "slide" not in board.facts:
+def _further_wiring(name: AxisName, settings: Settings, board: Board, lathe: Wiring) -> Wiring:
+    if name.letter not in board.facts:
         sentence = f"The {board.name} drives only one axis: remove the x keys, or use a Pico"
         raise Refused(OUT_OF_RANGE, sentence)
     facts = dict(board.facts)
-    facts.update(facts["slide"])  # its own usual pins, and its own top rate
+    facts.update(facts[name.letter])  # its own usual pins, and its own top rate
     try:
-        wiring = Wiring(settings.of_slide(), Board(facts))
+        wiring = wiring_for(settings, Board(facts))
     except Refused as refusal:
-        raise refusal_about_slide(refusal) from None
+        raise name.blame(refusal) from None
     clashes = [
-        f"pins.{other} and x.pins.{role} are both GP{pin}: move one"
+        f"pins.{other} and {name.prefix}pins.{role} are both GP{pin}: move one"
         for role, pin in sorted(wiring.pins.items())
-        for other, taken in carriage.pins.items()
+        for other, taken in lathe.pins.items()
         if pin == taken and role != "estop"
     ]
     if clashes:
         raise Refused(OUT_OF_RANGE, *clashes)
-    carriage.warnings += [
-        about_slide(warning) for warning in wiring.warnings if "estop" not in warning
-    ]
+    lathe.warnings += [name.about(warning) for warning in wiring.warnings if "estop" not in warning]
     return wiring

@@ -1,19 +1,17 @@
 """Every setting: key, kind with unit and bounds, default, and help."""
 
 from passo.errors import BAD_USAGE, Refused, quoted, suggestion
+from passo.hints import Iterable, Iterator
 from passo.rows import Rows
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from passo.settings.kinds import Kind
 
-SLIDE = "x."  # begins each key of the cross-slide
+_PREFIXES = ("x.",)  # see axes.py
 KINDS_UNIT = "passo.settings.kinds"
 
 # key | kind, with its dimension and bounds or its words | default | help
-# fmt: off
 KEYS = Rows((
     "board | board | pico | The board that runs this axis",
 
@@ -129,13 +127,11 @@ KEYS = Rows((
     "pins.panel_dio | pin | | The LED&KEY panel's DIO",
     "pins.handwheel_a | pin | | The panel's handwheel: A, which leads to move positive",
     "pins.handwheel_b | pin | | The panel's handwheel: B",
-))
-# fmt: on
+))  # fmt: skip
 
 # What driver.model puts in place of the defaults, for the slowest known version of each.
 # docs/wiring.md gives the sources.
 MODEL_KEYS = ("driver.pulse", "driver.dir_setup", "driver.enable_delay")
-# fmt: off
 DRIVER_MODELS = Rows((
     "dm542 | 2.5 | 5 | 0",
     "dm860t | 2.5 | 5 | 200ms",
@@ -149,8 +145,7 @@ DRIVER_MODELS = Rows((
     "2hss86h | 2.5 | 6 | 5",
     "clearpath | 1 | 1 | 0",
     "asda-a2 | 2.5 | 5 | 0",
-))
-# fmt: on
+))  # fmt: skip
 
 
 class Setting:
@@ -164,18 +159,23 @@ class Setting:
         return kind_of(self._kind)
 
 
-def all_keys(with_slide: bool) -> "Iterator[str]":
+def prefix_of(key: str) -> str:
+    """The letter and the point that begin the key of any axis but the first."""
+    return key[:2] if key[:2] in _PREFIXES else ""
+
+
+def all_keys(prefixes: "Iterable[str]" = ()) -> "Iterator[str]":
+    """The first axis's and the lathe's, and then those of the axes with these prefixes."""
     yield from KEYS
-    for key in KEYS if with_slide else ():
-        if _is_of_an_axis(key):
-            yield SLIDE + key
+    for prefix in filter(None, prefixes):
+        for key in filter(_is_of_an_axis, KEYS):
+            yield prefix + key
 
 
-def cells_of(key: str) -> "list[str]":
+def cells_of(key: str) -> list[str]:
     """Empty if there is no such key."""
-    if key.startswith(SLIDE) and _is_of_an_axis(key[len(SLIDE) :]):
-        key = key[len(SLIDE) :]
-    return KEYS.get(key)
+    own_key = key[len(prefix_of(key)) :]
+    return KEYS.get(own_key if _is_of_an_axis(own_key) else key)
 
 
 def _is_of_an_axis(key: str) -> bool:
@@ -189,18 +189,18 @@ def _is_of_an_axis(key: str) -> bool:
 def lookup(key: str) -> Setting:
     cells = cells_of(key)
     if not cells:
-        way_out = suggestion(key, all_keys(key.startswith(SLIDE)), "docs/axis-file.md lists them")
+        way_out = suggestion(key, all_keys([prefix_of(key)]), "docs/axis-file.md lists them")
         raise Refused(BAD_USAGE, f"{quoted(key)} is not a setting: {way_out}")
     return Setting(key, *cells)
 
 
 def default_for(key: str, driver_model: str) -> str:
     """`driver_model` is that of the key's own axis."""
-    setting, key = lookup(key), key[len(SLIDE) :] if key.startswith(SLIDE) else key
+    setting, key = lookup(key), key[len(prefix_of(key)) :]
     by_model = DRIVER_MODELS.get(driver_model) if key in MODEL_KEYS else None
     return by_model[MODEL_KEYS.index(key)] if by_model else setting.default
 
 
-def all_settings(with_slide: bool = False) -> "list[Setting]":
+def all_settings(prefixes: "Iterable[str]" = ()) -> list[Setting]:
     """For the host: they would fill a sixth of a board's heap."""
-    return [lookup(key) for key in all_keys(with_slide)]
+    return [lookup(key) for key in all_keys(prefixes)]

@@ -8,13 +8,9 @@ crc32=0a1b2c3d          of every byte before this line
 from binascii import crc32
 
 from passo.errors import NO_SETTINGS, Refused
+from passo.hints import Iterator
+from passo.settings.files import Files
 from passo.settings.values import Settings
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from passo.drivers.seam import Files
 
 FILE_NAME = "settings.txt"
 FORMAT_VERSION = 1
@@ -24,7 +20,7 @@ _SEAL_BYTES = len("crc32=00000000\n")
 _MAX_BYTES = 16384
 
 
-def load(files: "Files", prefixes: str = "") -> Settings:
+def load(files: Files, prefixes: str = "") -> Settings:
     """Given `prefixes`, it reads only the keys that begin with one, which is quicker."""
     texts = read_texts(files, FILE_NAME)
     if prefixes:
@@ -33,7 +29,7 @@ def load(files: "Files", prefixes: str = "") -> Settings:
     return Settings(texts)
 
 
-def save(files: "Files", settings: Settings) -> None:
+def save(files: Files, settings: Settings) -> None:
     _write(files, FILE_NAME, settings.lines())
 
 
@@ -41,7 +37,7 @@ def encode(settings: Settings) -> bytes:
     return b"".join(_sealed(settings.lines()))
 
 
-def read_texts(files: "Files", name: str) -> "dict[str, str]":
+def read_texts(files: Files, name: str) -> dict[str, str]:
     try:
         data = files.read(name, _MAX_BYTES)
     except OSError:
@@ -57,11 +53,11 @@ def read_texts(files: "Files", name: str) -> "dict[str, str]":
     return {key: text for key, _, text in (line.partition("=") for line in lines[1:])}
 
 
-def write_texts(files: "Files", name: str, texts: "dict[str, str]") -> None:
+def write_texts(files: Files, name: str, texts: dict[str, str]) -> None:
     _write(files, name, (f"{key}={text}" for key, text in texts.items()))
 
 
-def _write(files: "Files", name: str, entries: "Iterator[str]") -> None:
+def _write(files: Files, name: str, entries: "Iterator[str]") -> None:
     lines = _sealed(entries)
     try:
         files.write(_DRAFT_NAME, lines)
@@ -74,7 +70,7 @@ def _write(files: "Files", name: str, entries: "Iterator[str]") -> None:
         ) from None
 
 
-def _sealed(entries: "Iterator[str]") -> "list[bytes]":
+def _sealed(entries: "Iterator[str]") -> list[bytes]:
     """The file's lines. A heap that is nearly full may have no gap to join them in."""
     lines = [f"{_HEADER}\n".encode()] + sorted(entry.encode() + b"\n" for entry in entries)
     checksum = 0

@@ -17,7 +17,6 @@ _NUMBER_CHARS = "0123456789+-./"
 
 # key | what it is | its units, each with its size; a bare number is in the first | those that are
 # counted per length, as threads per inch are
-# fmt: off
 DIMENSIONS = Rows((
     "plain | a plain number | |",
     "length | a length | mm 1 cm 10 m 1000 um 0.001 in 25.4 inch 25.4 inches 25.4 thou 0.0254 "
@@ -41,8 +40,7 @@ DIMENSIONS = Rows((
     "voltage | a voltage | V 1 VDC 1 |",
     "resistance | a resistance | ohm 1 ohms 1 |",
     "inductance | an inductance | mH 1 uH 0.001 H 1000 |",
-))
-# fmt: on
+))  # fmt: skip
 
 
 class Dimension:
@@ -56,7 +54,7 @@ class Dimension:
         return DIMENSIONS.get(self.key)[0]
 
     @property
-    def units(self) -> "list[str]":
+    def units(self) -> list[str]:
         words = " ".join(DIMENSIONS.get(self.key)[1:]).split()
         return [words[i] for i in range(0, len(words), 2)]
 
@@ -98,19 +96,19 @@ def tidy(text: str) -> str:
     return result
 
 
-def split_unit(text: str) -> "tuple[Ratio, str]":
-    """The number that tidy `text` begins with, and the unit after it."""
+def split_unit(typed: str) -> tuple[Ratio, str]:
+    """The number that the text begins with, and the unit after it."""
+    text = tidy(typed) if " " in typed else typed
     unit = text.lstrip(_NUMBER_CHARS)
     while unit.startswith("e") and unit[1:2] and unit[1] in _DIGITS + "+-":  # an exponent
         unit = unit[1:].lstrip(_NUMBER_CHARS)
     try:
         if "," in text:
-            raise Refused(BAD_VALUE, f"{quoted(text)} has a comma: write 1.5 or 1500")
+            raise Refused(BAD_VALUE, f"{quoted(typed)} has a comma: write 1.5 or 1500")
         return _number(text[: -len(unit)] if unit else text), unit
     except ValueError:
-        raise Refused(
-            BAD_VALUE, f"{quoted(text)} is not a number: write it like 1.25 or 3/8"
-        ) from None
+        sentence = f"{quoted(typed)} is not a number: write it like 1.25 or 3/8"
+        raise Refused(BAD_VALUE, sentence) from None
 
 
 def parse_whole(text: str, least: int, most: int) -> int:
@@ -130,15 +128,15 @@ def parse_teeth(text: str) -> Ratio:
     return ratio
 
 
-def split_pairs(text: str, most: int, form: str) -> "list[list[str]]":
+def split_pairs(text: str, most: int, form: str) -> list[list[str]]:
     """Splits text like 1:2,3:4. `form` tells the user what may be written."""
     pairs = [pair.split(":") for pair in text.split(",")]
-    if len(pairs) > most or any(len(pair) != 2 for pair in pairs):
+    if len(pairs) > most or set(map(len, pairs)) != {2}:
         raise Refused(BAD_VALUE, f"{quoted(text)} cannot be read: give {form}")
     return pairs
 
 
-def _size_of(unit: str, sizes: "list[str]") -> "Ratio | None":
+def _size_of(unit: str, sizes: list[str]) -> Ratio | None:
     unit = _plain(unit)
     for i in range(0, len(sizes), 2):
         if sizes[i].replace(".", "").lower() == unit:
@@ -177,7 +175,7 @@ def _decimal(text: str) -> Ratio:
     return Ratio(_whole(whole + decimals) * 10 ** max(power, 0), 10 ** max(-power, 0))
 
 
-def _unsigned(text: str) -> "tuple[bool, str]":
+def _unsigned(text: str) -> tuple[bool, str]:
     is_negative = text.startswith("-")
     return is_negative, text[1:] if is_negative or text.startswith("+") else text
 

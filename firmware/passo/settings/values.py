@@ -1,12 +1,9 @@
 """One machine's settings. The text is what is kept; values are read from it."""
 
 from passo.errors import BAD_VALUE, Refused
-from passo.settings.schema import SLIDE, Setting, cells_of, default_for, lookup
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-    from typing import Any
+from passo.hints import Any, Iterator
+from passo.settings.axes import AXES, AxisName
+from passo.settings.schema import Setting, default_for, lookup, prefix_of
 
 MAX_VALUE_CHARS = 220  # so that any `set` line fits the console
 _PAGE_CHARS = 256
@@ -15,7 +12,7 @@ _PAGE_CHARS = 256
 class Settings:
     """A set of settings, each valid by itself. Changing one makes a new set."""
 
-    def __init__(self, texts: "dict[str, str] | None" = None) -> None:
+    def __init__(self, texts: dict[str, str] | None = None) -> None:
         self._values: dict[str, Any] = {}  # that were parsed to check them, and not yet asked for
         # Joined up, the lines take a third of the RAM. But a heap that is nearly full has only
         # small gaps, so they are in several pages.
@@ -24,14 +21,15 @@ class Settings:
             self._add(self._line_for(key, text))
 
     @property
-    def texts(self) -> "dict[str, str]":
+    def texts(self) -> dict[str, str]:
         return {key: text for key, _, text in (line.partition("=") for line in self.lines())}
 
     def lines(self) -> "Iterator[str]":
         """Each is key=text."""
-        return (line for page in self._pages for line in page.split())
+        for page in self._pages:
+            yield from page.split()
 
-    def __getitem__(self, key: str) -> "Any":
+    def __getitem__(self, key: str) -> Any:
         """The value given, else the default, else None."""
         if key in self._values:
             return self._values.pop(key)  # most are wanted once, and they fill 5 KB
@@ -55,23 +53,12 @@ class Settings:
         """The text given, else the default's, else nothing."""
         return self.given(key) or self._default_of(lookup(key))
 
-    def has_slide(self) -> bool:
-        return self.has_keys_under(SLIDE)
+    def axes(self) -> list[AxisName]:
+        return [name for name in AXES if not name.prefix or self.has_keys_under(name.prefix)]
 
     def has_keys_under(self, prefix: str) -> bool:
         start = "\n" + prefix
         return any(start in page for page in self._pages)
-
-    def of_slide(self) -> "Settings":
-        """The cross-slide's, as if it were the only axis. It shares the e-stop."""
-        own = Settings()
-        for line in self.lines():
-            if line.startswith((SLIDE, "pins.estop=", "spindle.max_lag=", "units=")):
-                own._add((line[len(SLIDE) :] if line.startswith(SLIDE) else line) + "\n")
-        for key, value in self._values.items():  # a long table is slow to parse again
-            if key.startswith(SLIDE):
-                own._values[key[len(SLIDE) :]] = value
-        return own
 
     def with_value(self, key: str, text: str) -> "Settings":
         changed = self.without(key)
@@ -80,9 +67,8 @@ class Settings:
 
     def without(self, key: str) -> "Settings":
         changed, line = Settings(), f"\n{lookup(key).key}={self.given(key)}\n"
-        changed._pages = [page.replace(line, "\n") for page in self._pages if page != line] or [
-            "\n"
-        ]
+        pages = [page.replace(line, "\n") for page in self._pages if page != line]
+        changed._pages = pages or changed._pages
         return changed
 
     def forget_values(self) -> None:
@@ -92,8 +78,7 @@ class Settings:
     def _default_of(self, setting: Setting) -> str:
         if "driver." not in setting.key:
             return setting.default
-        model_key = SLIDE * setting.key.startswith(SLIDE) + "driver.model"
-        return default_for(setting.key, self.given(model_key))
+        return default_for(setting.key, self.given(prefix_of(setting.key) + "driver.model"))
 
     def _add(self, line: str) -> None:
         if len(self._pages[-1]) + len(line) > _PAGE_CHARS:
@@ -114,11 +99,15 @@ class Settings:
         return f"{key}={text}\n"
 
 
-def about_slide(sentence: str) -> str:
-    """One that was said of `Settings.of_slide`, with the keys as its owner knows them."""
-    words = [SLIDE + w if cells_of(SLIDE + w.rstrip(":,.")) else w for w in sentence.split()]
-    return "Cross-slide: " + " ".join(words)
-
-
-def refusal_about_slide(refusal: Refused) -> Refused:
-    return Refused(refusal.kind, *map(about_slide, refusal.sentences))
+def settings_of_axis(settings: Settings, name: AxisName) -> Settings:
+    """That axis's, as if it were the only one. All axes share the e-stop."""
+    prefix, own = name.prefix, Settings()
+    if not prefix:
+        return settings
+    for line in settings.lines():
+        if line.startswith((prefix, "pins.estop=", "spindle.max_lag=", "units=")):
+            own._add((line[len(prefix) :] if line.startswith(prefix) else line) + "\n")
+    for key, value in settings._values.items():  # a long table is slow to parse again
+        if key.startswith(prefix):
+            own._values[key[len(prefix) :]] = value
+    return own

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
 _MOST_OFFERED = 4
 _MOST_STARTS = 16
 # a name's letters | the series that they may mean | those to look in for the nearest
-# fmt: off
 _SPELLINGS = Rows((
     "- | UNC UNF UNEF UN | UNC UNF UNEF BSW BSF ACME",
     "un | UNC UNF UNEF UN | UNC UNF UNEF UN",
@@ -36,11 +35,10 @@ _SPELLINGS = Rows((
     "m | M     | M",
     "tr | Tr | Tr",
     "acme | ACME | ACME",
-))
-# fmt: on
+))  # fmt: skip
 
 
-def find(text: str, inside: bool = False) -> "StandardThread | None":
+def find(text: str, inside: bool = False) -> StandardThread | None:
     """`text` is tidy. None if it is not meant for a name at all."""
     letters, numbers = _taken_apart(text)
     meant, nearby = _SPELLINGS.get(letters or "-") or ("", "")
@@ -66,7 +64,7 @@ def find(text: str, inside: bool = False) -> "StandardThread | None":
     )
 
 
-def _taken_apart(text: str) -> "tuple[str, list[float]]":
+def _taken_apart(text: str) -> tuple[str, list[float]]:
     """Its letters, but for those that only join the numbers, and the numbers."""
     letters = "".join(char if char.isalpha() else " " for char in text).split()
     words = "".join(char if char in "0123456789./" else " " for char in text).split()
@@ -82,7 +80,7 @@ def _taken_apart(text: str) -> "tuple[str, list[float]]":
     return "".join(word for word in letters if word not in ("x", "p", "tpi", "in")), numbers
 
 
-def _of_that_size(meant: str, numbers: "list[float]", is_numbered: bool) -> "list[Entry]":
+def _of_that_size(meant: str, numbers: list[float], is_numbered: bool) -> "list[Entry]":
     found, last_size, is_of_size = [], "", False
     for series in meant.split():
         for entry in entries_of(series):
@@ -97,7 +95,7 @@ def _of_that_size(meant: str, numbers: "list[float]", is_numbered: bool) -> "lis
     return found
 
 
-def _nearest(nearby: str, numbers: "list[float]") -> "list[Entry]":
+def _nearest(nearby: str, numbers: list[float]) -> "list[Entry]":
     """The threads most like a mistyped one: by size first, and then by pitch."""
     best: list[tuple[float, Entry]] = []
     for series in nearby.split():

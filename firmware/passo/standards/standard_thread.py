@@ -1,5 +1,6 @@
 """One standard thread: its pitch, its form and its basic diameters, without any tolerance."""
 
+from passo.hints import Iterator
 from passo.ratio import Ratio
 from passo.settings.units import INCH_MM, PLAIN
 from passo.standards.clearance import clearance_mm
@@ -7,8 +8,6 @@ from passo.standards.tables import SERIES, groups_of, nominal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     Entry = tuple[str, str, str, list[str]]  # the series, size and pitch, and the table's figures
 
 _INCH_MM = 25.4

@@ -3,7 +3,6 @@
 from passo.rows import Rows
 
 # series | form | angle | depth outside and inside, in pitches | how a name is written
-# fmt: off
 SERIES = Rows((
     "M | iso | 60 | 0.613434 | 0.541266 | M{0}x{1}",
     "UNC | unified | 60 | 0.613434 | 0.541266 | {0}-{1} UNC",
@@ -18,7 +17,7 @@ SERIES = Rows((
     "BA | ba | 47.5 | 0.6 | 0.6 | {0}BA",
     "Tr | trapezoidal | 30 | 0.5 | 0.5 | Tr{0}x{1}",
     "ACME | acme | 29 | 0.5 | 0.5 | {0}-{1} ACME",
-))
+))  # fmt: skip
 
 # After the series come its groups, each SIZES:PITCHES. The pitches are in mm for M, Tr and BA, and
 # else in threads per inch. M's first is the coarse one, or 0 if it has none. A size that is not a
@@ -65,10 +64,9 @@ _SIZES = (
     "ACME 1/4:16 5/16:14 3/8,7/16:12 1/2:10 5/8:8 3/4,7/8:6 1,1-1/8,1-1/4:5 "
     "1-3/8,1-1/2,1-3/4,2:4 2-1/2:3 3:2",
 )
-# fmt: on
 
 
-def groups_of(series: str) -> "list[str]":
+def groups_of(series: str) -> list[str]:
     rows = [row for row in _SIZES if row.startswith(series + " ")]
     return " ".join(row[len(series) :] for row in rows).split()
 

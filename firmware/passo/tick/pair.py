@@ -1,19 +1,15 @@
 """The servo tick for a lathe with a cross-slide: the path's leader, and then the two axes."""
 
-from passo.native import inline, ptr32
+from passo.native import Play, inline, ptr32
 from passo.tick import axis, geared, path
 from passo.tick.servo import ordered_speed, serve
 from passo.tick.signals import TAKEN
 from passo.tick.slot import queue_slot
 from passo.tick.tracker import observe
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from passo.drivers.seam import Play
-
 
 @inline
-def tick(spindle: ptr32, z: ptr32, count: int, late_cycles: int, inputs: int, play: "Play") -> None:
+def tick(spindle: ptr32, z: ptr32, count: int, late_cycles: int, inputs: int, play: Play) -> None:
     """As servo.py's. `z` is the carriage."""
     observe(spindle, count, late_cycles, inputs)
     p = ptr32(z[axis.PATH])
@@ -37,7 +33,7 @@ def _ordered_speed(a: ptr32, spindle: ptr32) -> int:
 
 
 @inline
-def _queue_slot(a: ptr32, speed: int, play: "Play") -> int:
+def _queue_slot(a: ptr32, speed: int, play: Play) -> int:
     if a[axis.IS_LEADER]:
         path.advance(ptr32(a[axis.PATH]), a, speed)
         return TAKEN

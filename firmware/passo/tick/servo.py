@@ -4,40 +4,28 @@ It reads the spindle. Then it reads the switches, asks the present order how fas
 the next slot should be, holds that to the axis's limits, and hands the driver the slot's steps.
 """
 
-from passo.native import inline, ptr32
-from passo.tick import axis, follow, move, switches
+from passo.hints import Callable
+from passo.native import Play, inline, ptr32
+from passo.tick import axis, follow, move, signals, switches
 from passo.tick.scales import WRAP_MASK
-from passo.tick.signals import (
-    LATE_TICK,
-    LIMIT_MAX,
-    LIMIT_MIN,
-    POWER_FAULTS,
-    STEPS_LOST,
-    STOPPED_DEAD,
-    TAKEN,
-)
 from passo.tick.slot import queue_slot
 from passo.tick.tracker import observe
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from passo.drivers.seam import Play
-
     Ask = Callable[[ptr32, ptr32], int]  # as `ordered_speed`
     Queue = Callable[[ptr32, int, Play], int]  # as `queue_slot`
 
 
 @inline
-def tick(spindle: ptr32, a: ptr32, count: int, late_cycles: int, inputs: int, play: "Play") -> None:
+def tick(spindle: ptr32, a: ptr32, count: int, late_cycles: int, inputs: int, play: Play) -> None:
     """Takes the encoder's `count`, read `late_cycles` into this slot. `a` is the one axis."""
     observe(spindle, count, late_cycles, inputs)
     serve(a, spindle, inputs, ordered_speed, queue_slot, play)
 
 
 @inline
-def serve(a: ptr32, spindle: ptr32, inputs: int, ask: "Ask", queue: "Queue", play: "Play") -> None:
+def serve(a: ptr32, spindle: ptr32, inputs: int, ask: "Ask", queue: "Queue", play: Play) -> None:
     a[axis.TICKS] = (a[axis.TICKS] + 1) & WRAP_MASK
     contacts = ptr32(a[axis.SWITCHES])
     _latch(a, switches.scan(contacts, inputs))
@@ -81,12 +69,12 @@ def ordered_speed(a: ptr32, spindle: ptr32) -> int:
 @inline
 def _past_switches(a: ptr32, wanted: int, tripped: int) -> int:
     """A tripped limit lets the axis leave it, and nothing more."""
-    if tripped & POWER_FAULTS:
+    if tripped & signals.POWER_FAULTS:
         if a[axis.SPEED]:
-            _stop_dead(a, tripped & POWER_FAULTS)
+            _stop_dead(a, tripped & signals.POWER_FAULTS)
         return 0
     if wanted:
-        a[axis.FAULTS] |= tripped & (LIMIT_MAX if wanted > 0 else LIMIT_MIN)
+        a[axis.FAULTS] |= tripped & (signals.LIMIT_MAX if wanted > 0 else signals.LIMIT_MIN)
     return wanted
 
 
@@ -102,17 +90,17 @@ def _within_limits(a: ptr32, wanted: int) -> int:
 
 @inline
 def _note_outcome(a: ptr32, speed: int, outcome: int) -> None:
-    if outcome == TAKEN:
+    if outcome == signals.TAKEN:
         a[axis.SPEED] = speed
-    elif outcome == STEPS_LOST:
-        a[axis.FAULTS] |= LATE_TICK | STOPPED_DEAD
+    elif outcome == signals.STEPS_LOST:
+        a[axis.FAULTS] |= signals.LATE_TICK | signals.STOPPED_DEAD
         a[axis.SPEED] = 0
     elif a[axis.SPEED]:  # the steps have stopped already, and would stall the motor if they went on
-        _stop_dead(a, LATE_TICK)
+        _stop_dead(a, signals.LATE_TICK)
 
 
 @inline
 def _stop_dead(a: ptr32, cause: int) -> None:
     too_fast = a[axis.SPEED] * a[axis.DIRECTION] > a[axis.BAND_ACCELS]
-    a[axis.FAULTS] |= cause | STOPPED_DEAD if too_fast else cause
+    a[axis.FAULTS] |= cause | signals.STOPPED_DEAD if too_fast else cause
     a[axis.SPEED] = 0

@@ -2,16 +2,18 @@
 
 A step falls wherever the motor crosses an edge. Finding when takes a division by the speed.
 Viper has none of its own, so this multiplies by the speed's reciprocal.
+
+A driver's `play(port, direction, steps, first, last, gap)` spreads the steps evenly from the
+`first` cycle of the next slot to the `last`, about `gap` apart. `port` is whatever the driver has
+put in the axis's word of that name. DIR changes in the middle of a slot without steps. `play` gives
+TAKEN, or REFUSED if a slot has gone by unfilled. A board with a look-ahead may also refuse a slot
+to an axis at rest, or give STEPS_LOST.
 """
 
-from passo.native import inline, ptr32
+from passo.native import Play, inline, ptr32
 from passo.tick import axis
 from passo.tick.scales import FINE, FINE_BITS, SLOT_BITS, SLOT_CYCLES, WRAP_MASK
 from passo.tick.signals import TAKEN
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from passo.drivers.seam import Play
 
 _PACE_BITS = 16  # a pace is a speed, shifted down to this many bits
 _LEAST_PACE = 1 << (_PACE_BITS - 1)
@@ -19,7 +21,7 @@ _ONE_BITS = 30  # a pace times its reciprocal is 2^30
 
 
 @inline
-def queue_slot(a: ptr32, speed: int, play: "Play") -> int:
+def queue_slot(a: ptr32, speed: int, play: Play) -> int:
     """Gives what `play` answers."""
     direction = a[axis.DIRECTION]
     end = a[axis.PHASE] + speed

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 from passo.errors import Refused
 from passo.mechanics.limits import Limits
-from passo.settings.board import Board, Wiring
-from passo.settings.schema import SLIDE
-from passo.settings.values import Settings, about_slide
+from passo.settings.axes import CROSS_SLIDE
+from passo.settings.board import Board
+from passo.settings.pins import wiring_for
+from passo.settings.values import Settings, settings_of_axis
 from passo_host.axis_file.conflicts import conflicts, keys_in
 from passo_host.axis_file.misplaced import refuse_if_misplaced
 from passo_host.axis_file.slide import blaming_slide, with_slide_keys
@@ -36,7 +37,7 @@ class AxisFile:
     def refusals(self) -> list[str]:
         """Why a board would not run it."""
         of_slide = self.slide.refusals() if self.slide else []
-        return [*self.limits.problems, *self.limits.unchecked, *map(about_slide, of_slide)]
+        return [*self.limits.problems, *self.limits.unchecked, *map(CROSS_SLIDE.about, of_slide)]
 
     def require_runnable(self) -> None:
         if refusals := self.refusals():
@@ -55,7 +56,9 @@ def load_axis(source: str | Path) -> AxisFile:
         return f"{where}: {sentence}"
 
     _refuse([*problems.values(), *map(placed, conflicts(settings, set(problems)))])
-    return axis_of(path.stem, settings, load_board(settings["board"]), parts[""], parts[SLIDE])
+    return axis_of(
+        path.stem, settings, load_board(settings["board"]), parts[""], parts[CROSS_SLIDE.prefix]
+    )
 
 
 def read_axis(source: str | Path) -> tuple[Path, Settings]:
@@ -73,12 +76,12 @@ def axis_of(
     parts: "Sequence[Part]",
     slide_parts: "Sequence[Part]" = (),
 ) -> AxisFile:
-    wiring, slide = Wiring(settings, board), None
+    wiring, slide = wiring_for(settings, board), None
     limits = Limits(settings, wiring.max_step_hz)
-    if wiring.slide:
-        own = settings.of_slide()
+    if CROSS_SLIDE in settings.axes():
+        own = settings_of_axis(settings, CROSS_SLIDE)
         with blaming_slide():
-            own_limits = Limits(own, wiring.slide.max_step_hz)
+            own_limits = Limits(own, wiring.axes[1].max_step_hz)
         slide = AxisFile(name, own, board, own_limits, tuple(slide_parts))
     return AxisFile(name, settings, board, limits, tuple(parts), slide)
 
@@ -104,7 +107,7 @@ def _read(entries: list[Entry]) -> "tuple[Settings, dict[str, list[Part]], dict[
     for entry in entries:
         key, value, where = entry
         try:
-            if key.removeprefix(SLIDE) in _PART_KEYS:
+            if key.removeprefix(CROSS_SLIDE.prefix) in _PART_KEYS:
                 named[key] = entry
             else:
                 refuse_if_misplaced(key)
@@ -112,9 +115,9 @@ def _read(entries: list[Entry]) -> "tuple[Settings, dict[str, list[Part]], dict[
         except Refused as refusal:
             problems[key] = f"{where}: {refusal}"
     parts: dict[str, list[Part]] = {}
-    for prefix in ("", SLIDE):
+    for prefix in ("", CROSS_SLIDE.prefix):
         own = [named[prefix + key] for key in _PART_KEYS if prefix + key in named]
-        given = settings.of_slide() if prefix else settings
+        given = settings_of_axis(settings, CROSS_SLIDE) if prefix else settings
         parts[prefix] = _parts(given, own, problems) if own else []
         for part in parts[prefix]:
             for key, text in part.settings.items():
@@ -137,7 +140,7 @@ def _parts(given: Settings, named: list[Entry], problems: dict[str, str]) -> "li
                 parts += nut_named(name, parts[0] if parts else None, given)
             used = expand(given, parts)[1]
         except (Refused, BadInput) as refusal:
-            cause = with_slide_keys(str(refusal)) if key.startswith(SLIDE) else refusal
+            cause = with_slide_keys(str(refusal)) if key.startswith(CROSS_SLIDE.prefix) else refusal
             problems[key] = f"{where}: {key}: {cause}"
             break  # a nut is looked up by its screw
     return used

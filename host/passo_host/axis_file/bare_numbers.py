@@ -1,6 +1,6 @@
 """Settings given with no unit. They are metric, even for someone who works in inches."""
 
-from passo_host.operate.inches import LENGTH, PITCH, UNITS, bare_number, setting_kind
+from passo_host.inches.typed import LENGTH, PITCH, UNITS, bare_number, setting_kind
 
 
 def units_meant(key: str, text: str) -> tuple[str, ...]:

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 from passo.errors import Refused
 from passo.mechanics.drivetrain import Drivetrain
-from passo.settings.board import Wiring
-from passo.settings.schema import SLIDE, cells_of
-from passo.settings.values import Settings, about_slide
+from passo.settings.axes import CROSS_SLIDE
+from passo.settings.pins import wiring_for
+from passo.settings.schema import cells_of
+from passo.settings.values import Settings, settings_of_axis
 from passo_host.axis_file.slide import HEADING
 from passo_host.errors import BadInput
 from passo_host.resources import load_board
@@ -16,11 +17,18 @@ from passo_host.resources import load_board
 def conflicts(settings: Settings, unread_keys: set[str]) -> list[str]:
     """A key that could not be read counts as missing too, which need not be said twice."""
     found = _of_wiring(settings) + _refusals(lambda: Drivetrain(settings))
-    if settings.has_slide():
+    if CROSS_SLIDE in settings.axes():
         # A fault in the carriage's pins hides any in the slide's, so those are tried alone.
-        own = {k: text for k, text in settings.texts.items() if k.startswith((SLIDE, "board"))}
+        own = {
+            k: text
+            for k, text in settings.texts.items()
+            if k.startswith((CROSS_SLIDE.prefix, "board"))
+        }
         found += [sentence for sentence in _of_wiring(Settings(own)) if HEADING in sentence]
-        found += map(about_slide, _refusals(lambda: Drivetrain(settings.of_slide())))
+        found += map(
+            CROSS_SLIDE.about,
+            _refusals(lambda: Drivetrain(settings_of_axis(settings, CROSS_SLIDE))),
+        )
     # A screw's numbers are missing only for want of its part.
     screws = tuple(key.removesuffix("part") for key in unread_keys if key.endswith("screw.part"))
     return [
@@ -35,7 +43,7 @@ def keys_in(sentence: str) -> list[str]:
 
 
 def _of_wiring(settings: Settings) -> list[str]:
-    return _refusals(lambda: Wiring(settings, load_board(settings["board"])))
+    return _refusals(lambda: wiring_for(settings, load_board(settings["board"])))
 
 
 def _refusals(check: Callable[[], object]) -> list[str]:

@@ -1,7 +1,8 @@
 """A key that is spelt right, but stands under the wrong [table]."""
 
 from passo.errors import BAD_USAGE, Refused, quoted
-from passo.settings.schema import SLIDE, all_keys, cells_of
+from passo.settings.axes import CROSS_SLIDE
+from passo.settings.schema import all_keys, cells_of
 
 
 def refuse_if_misplaced(key: str) -> None:
@@ -21,9 +22,11 @@ def refuse_if_misplaced(key: str) -> None:
 def _keys_meant(key: str) -> list[str]:
     """The keys that share the longest ending with it."""
     words = key.split(".")
-    tables = {other.partition(".")[0] for other in all_keys(with_slide=False)}
-    may_be_slide = len(words) > 2 and (words[0] not in tables or f".{SLIDE}" in key)  # [y.screw]
-    known = list(all_keys(may_be_slide))
+    tables = {other.partition(".")[0] for other in all_keys()}
+    may_be_slide = len(words) > 2 and (
+        words[0] not in tables or f".{CROSS_SLIDE.prefix}" in key
+    )  # [y.screw]
+    known = list(all_keys([CROSS_SLIDE.prefix] * may_be_slide))
     for start in range(len(words)):
         ending = "." + ".".join(words[start:])
         if found := [other for other in known if f".{other}".endswith(ending)]:

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from passo.errors import Refused
-from passo.settings.values import about_slide, refusal_about_slide
+from passo.settings.axes import CROSS_SLIDE
 from passo_host.errors import BadInput
 
-HEADING = about_slide("")  # begins each sentence about it
+HEADING = CROSS_SLIDE.about("")  # begins each sentence about it
 
 
 def with_slide_keys(said: Any) -> Any:
@@ -17,7 +17,7 @@ def with_slide_keys(said: Any) -> Any:
         return {with_slide_keys(key): with_slide_keys(value) for key, value in said.items()}
     if isinstance(said, list):
         return list(map(with_slide_keys, said))
-    return about_slide(said).removeprefix(HEADING) if isinstance(said, str) else said
+    return CROSS_SLIDE.about(said).removeprefix(HEADING) if isinstance(said, str) else said
 
 
 @contextmanager
@@ -26,6 +26,6 @@ def blaming_slide() -> Iterator[None]:
     try:
         yield
     except Refused as refusal:
-        raise refusal_about_slide(refusal) from None
+        raise CROSS_SLIDE.blame(refusal) from None
     except BadInput as refusal:
-        raise BadInput(about_slide(str(refusal))) from None
+        raise BadInput(CROSS_SLIDE.about(str(refusal))) from None

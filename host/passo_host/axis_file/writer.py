@@ -7,8 +7,9 @@ import tempfile
 from pathlib import Path
 
 from passo.settings import units
+from passo.settings.axes import AXES
 from passo.settings.kinds import Exact
-from passo.settings.schema import SLIDE, Setting, all_settings, default_for
+from passo.settings.schema import Setting, all_settings, default_for, prefix_of
 from passo_host.axis_file.bare_numbers import with_unit
 from passo_host.errors import BadInput, writing
 
@@ -27,7 +28,7 @@ def as_toml(title: str, texts: dict[str, str]) -> str:
     """Reading it gives the same texts again, but for the mm that is spelt out to an inch user."""
     if texts.get("units") == "inch":
         texts = {key: with_unit(key, text) for key, text in texts.items()}
-    known = all_settings(with_slide=any(key.startswith(SLIDE) for key in texts))
+    known = all_settings(sorted(set(map(prefix_of, texts))))
     sections: dict[str, list[str]] = {"": [f"# {title}", *_PREFACE, ""]}
 
     def add(section: str, line: str, remark: str) -> None:
@@ -35,7 +36,7 @@ def as_toml(title: str, texts: dict[str, str]) -> str:
 
     for setting in known:
         section, _, name = setting.key.rpartition(".")
-        model = texts.get(SLIDE * setting.key.startswith(SLIDE) + "driver.model", "")
+        model = texts.get(prefix_of(setting.key) + "driver.model", "")
         text = texts.get(setting.key) or default_for(setting.key, model)
         line = f"{name} = {_toml_value(setting, text) if text else ''}".rstrip()
         remark = f"{setting.summary} ({setting.kind.describe()})"
@@ -49,7 +50,7 @@ def as_toml(title: str, texts: dict[str, str]) -> str:
 def as_short_toml(title: str, texts: dict[str, str]) -> str:
     """Only the keys that are given."""
     sections: dict[str, list[str]] = {"": [f"# {title}", ""]}
-    for setting in all_settings(with_slide=True):
+    for setting in all_settings(name.prefix for name in AXES):
         if setting.key in texts:
             section, _, name = setting.key.rpartition(".")
             line = f"{name} = {_toml_value(setting, texts[setting.key])}"

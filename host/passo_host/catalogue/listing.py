@@ -7,8 +7,8 @@ from passo.settings.values import Settings
 from passo_host.catalogue.names import matching, nearest
 from passo_host.catalogue.parts import Part
 from passo_host.errors import Failure
+from passo_host.inches.figures import METRIC, Units, threads_per_inch
 from passo_host.layout import figure, table
-from passo_host.report.inches import METRIC, Units, threads_per_inch
 
 _FEW = 6  # parts, each of which then gets its source and notes
 _ESTIMATE_MARK = "~"

@@ -13,7 +13,8 @@ from passo_host.errors import BadInput, Failure
 
 if TYPE_CHECKING:
     from passo_host.link import Link
-    from passo_host.operate.program_file import ProgramFile
+    from passo_host.operate.program_file import Program, ProgramFile
+    from passo_host.operate.program_start import Start
 
 PlotFile = Annotated[
     Path | None,
@@ -32,9 +33,8 @@ def run(
 ) -> None:
     """Stream a G-code file, and stop at the first error."""
     from passo_host.cli.tracing import open_traced_link
-    from passo_host.operate.gcode import Job
     from passo_host.operate.program_file import ProgramFile, read_program
-    from passo_host.operate.program_start import has_slide
+    from passo_host.operate.program_start import find_start
 
     if plot:
         _require_drawable(plot, port, file)
@@ -46,17 +46,16 @@ def run(
         except Failure:
             read_program(source)  # a fault in the file is told even with no board
             raise
-        if has_slide(link):
-            _run_two_axes(link, source, port == "sim", plot)
+        start = find_start(link)
+        if start.has_slide:
+            _run_two_axes(link, source, start, port == "sim", plot)
         elif plot:
             raise BadInput(
                 "--plot needs a driven cross-slide, to know the part's shape: try --axis "
                 "mini-lathe-xz, or --trace"
             )
         else:
-            program, screen = read_program(source), _Screen(goes_on_alone=False)
-            job = Job(link, screen.await_operator, works_spindle=port == "sim")
-            screen.follow("Running", job.run(program), len(program))
+            _run_one_axis(link, read_program(source), start, port == "sim")
     print(f"Finished {file}")
 
 
@@ -70,13 +69,23 @@ def _require_drawable(plot: Path, port: str | None, file: Path) -> None:
         raise BadInput(f"{plot}: there is no such folder: give a file that can be written")
 
 
-def _run_two_axes(link: "Link", source: "ProgramFile", is_sim: bool, plot: Path | None) -> None:
+def _run_one_axis(link: "Link", program: "Program", start: "Start", is_sim: bool) -> None:
+    from passo_host.operate.simulated_spindle import SimulatedSpindle
+    from passo_host.operate.streaming import Streamer, print_now
+
+    screen = _Screen(goes_on_alone=False)
+    streamer = Streamer(link, screen.await_operator, sends_ahead=False)
+    lines = SimulatedSpindle(streamer, print_now).attending(program, start) if is_sim else program
+    screen.follow("Running", streamer.run(lines), len(program))
+
+
+def _run_two_axes(
+    link: "Link", source: "ProgramFile", start: "Start", is_sim: bool, plot: Path | None
+) -> None:
     from passo_host.operate.program_check import Check
-    from passo_host.operate.program_start import find_start
     from passo_host.operate.streaming import Streamer
 
     screen = _Screen(goes_on_alone=is_sim and not sys.stdin.isatty())
-    start = find_start(link)
     check = Check(source, start)
     screen.follow("Checking", check.run(), None)
     program, streamer = check.program(), Streamer(link, screen.await_operator)

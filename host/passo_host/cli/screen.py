@@ -32,7 +32,7 @@ def screen(
     from passo_host.axis_file import load_axis
     from passo_host.link import require_no_axis
     from passo_host.screen.access import Access
-    from passo_host.screen.opening import desk_for_board, desk_for_simulator
+    from passo_host.screen.opening import dispatcher_for_board, dispatcher_for_simulator
     from passo_host.screen.server import Server
 
     def announce() -> None:
@@ -48,8 +48,8 @@ def screen(
         stack.enter_context(access.socket)
         if port == "sim":
             machine = load_axis(axis or "mini-lathe-xz")
-            desk, _ = stack.enter_context(desk_for_simulator(machine, timeout))
+            dispatcher, _ = stack.enter_context(dispatcher_for_simulator(machine, timeout))
         else:
             require_no_axis(axis)
-            desk = stack.enter_context(desk_for_board(port, timeout))
-        asyncio.run(Server(desk, access).serve(announce))
+            dispatcher = stack.enter_context(dispatcher_for_board(port, timeout))
+        asyncio.run(Server(dispatcher, access).serve(announce))

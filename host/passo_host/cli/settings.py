@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from passo.settings.board import Wiring
+from passo.settings.pins import wiring_for
 from passo.settings.values import Settings
 from passo_host.axis_file import blaming, load_axis
 from passo_host.axis_file.power_up import safe_pins
@@ -50,8 +50,8 @@ def init(
 
 
 def _init_by_asking(board: str | None, output: Path, force: bool) -> None:
-    from passo_host.axis_file.interview import Interview
     from passo_host.axis_file.writer import as_short_toml, require_writable, write_axis_file
+    from passo_host.interview import Interview
 
     require_writable(output, force)
     given = {"board": load_board(board_name(board)).name} if board else {}
@@ -83,7 +83,7 @@ def _init_from_preset(preset: str, board: str | None, output: Path, force: bool)
         target = load_board(board_name(board))
         texts = texts | {"board": target.name} | safe_pins(target)
         with blaming(f"{preset} on that board"):
-            Wiring(Settings(texts), target)
+            wiring_for(Settings(texts), target)
     title = source.read_text("utf-8").partition("\n")[0].lstrip("# ")
     write_axis_file(output, as_toml(title, texts), force)
     name = _as_typed(output)

@@ -11,16 +11,17 @@ import typer
 from passo.errors import Refused
 from passo.ratio import Ratio
 from passo.settings import units
-from passo.settings.schema import SLIDE, lookup
+from passo.settings.axes import CROSS_SLIDE
+from passo.settings.schema import lookup
 from passo_host.axis_file import blaming, load_axis, read_axis
-from passo_host.axis_file.answers import unclear
 from passo_host.axis_file.text import with_decimal_point
 from passo_host.cli.options import AXIS_HELP, units_asked
 from passo_host.errors import BadInput, Failure
-from passo_host.operate.inches import bare_number
+from passo_host.inches.typed import bare_number
+from passo_host.interview.answers import unclear
 
 if TYPE_CHECKING:
-    from passo_host.report.inches import Units
+    from passo_host.inches.figures import Units
 
 _MAX_RPM = 1_000_000
 _MAX_PITCH_MM = 10_000
@@ -94,7 +95,7 @@ def select(
     shown = _units(shown_in, read_axis(file)[1]["units"])
     wanted = None if speed is None else _speed_mm_min(speed, shown)
     found = selection.select(file, wanted, limit, self_locking, slide)
-    text = selection_text.as_text(found, shown, SLIDE if slide else "")
+    text = selection_text.as_text(found, shown, CROSS_SLIDE.prefix if slide else "")
     if as_json:
         print(json.dumps(found, indent=2))
     if not found["parts"]:
@@ -162,7 +163,7 @@ def _require_unit(text: str, shown: "Units", *likely: str) -> None:
 
 
 def _pitch_mm(name: str, text: str, shown: "Units") -> Fraction:
-    from passo.lathe.gearing import parse_pitch
+    from passo.spindle.gearing import parse_pitch
     from passo.standards.names import find
 
     with blaming(name):
@@ -180,7 +181,7 @@ def _pitch_mm(name: str, text: str, shown: "Units") -> Fraction:
 
 
 def _units(asked: str | None, of_file: str = "mm") -> "Units":
-    from passo_host.report.inches import Units
+    from passo_host.inches.figures import Units
 
     return Units(of_file if asked is None else units_asked(asked))
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from passo.gcode.turning.reading import Reading
-from passo.gcode.turning.state import PER_MM, State
-from passo.slide.stroke import Stroke
-from passo_host.operate.program_file import Line, is_gcode
+from passo.gcode.state import State
+from passo.stroke import Stroke
+from passo_host.operate.program_file import Line
+from passo_host.operate.reading import blocks, is_cut, work_mm
 
 _FIRST_CUT_MM = 0.5
 _FACING_MM = 0.3
@@ -22,18 +22,6 @@ class Bar(NamedTuple):
     diameter_mm: float
     length_mm: float
     end_z_mm: float  # from the work zero
-
-
-def readings(lines: Iterable[Line], state: State) -> Iterator[tuple[Line, Reading | None, State]]:
-    """Each line of a checked program, with the state before it."""
-    for line in lines:
-        reading = Reading(line.text, state) if is_gcode(line.text) else None
-        yield line, reading, state
-        state = reading.state if reading else state
-
-
-def is_cut(stroke: Stroke) -> bool:
-    return bool(stroke.feed_mm or stroke.speed_mm_min or stroke.turns)
 
 
 def guess_bar(lines: Iterable[Line], state: State) -> Bar | None:
@@ -71,12 +59,11 @@ def _radius_mm(cuts: Iterable[tuple[Point, Point, Stroke]], end_mm: float) -> fl
 
 
 def _cuts(lines: Iterable[Line], state: State) -> Iterator[tuple[Point, Point, Stroke]]:
-    for _, reading, before in readings(lines, state):
-        if reading:
-            zero_z_mm, zero_x_mm = (units / PER_MM for units in reading.work_zero)
-            start = before.at[0] / PER_MM - zero_z_mm, before.at[1] / PER_MM - zero_x_mm
-            for stroke in reading.outline:
-                end = stroke.z_mm - zero_z_mm, stroke.x_mm - zero_x_mm
+    for _, block, before in blocks(lines, state):
+        if block:
+            start = work_mm(before.at, block)
+            for stroke in block.outline:
+                end = work_mm(stroke.end, block)
                 if is_cut(stroke):
                     yield start, end, stroke
                 start = end

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from passo.errors import BAD_USAGE, Refused
 from passo_host.errors import Failure
+from passo_host.inches.replies import in_inches, reading
+from passo_host.inches.typed import with_units
 from passo_host.link import Link
-from passo_host.operate.inch_replies import in_inches, reading
-from passo_host.operate.inches import with_units
 from passo_host.protocol import fields, is_stop
 
 _AT_ONCE = (b"?", b"!", b"~", b"\x18")

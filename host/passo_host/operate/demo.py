@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from passo.lathe.alarms import PASS
 from passo_host.axis_file import load_axis
 from passo_host.errors import Failure
 from passo_host.operate.demo_plot import draw
 from passo_host.operate.thread_gauge import Pass, ThreadGauge
-from passo_host.protocol import is_trouble
+from passo_host.protocol import event_in, is_trouble
 from passo_host.sim.lathe import SimulatedLathe
 from passo_host.sim.tool_path import PathRecorder
 from passo_host.sim.workpiece import TurnedWorkpiece
@@ -43,7 +44,7 @@ def cut_m10(lathe: SimulatedLathe, say: Callable[[str], None]) -> ThreadGauge:
     def send(line: str, on_reply: Callable[[str], None] = lambda reply: None) -> None:
         say(f"> {line}")
         for reply in lathe.exchange(line.encode()):
-            if reply != "ok":
+            if reply != "ok" and not event_in(reply):
                 say(reply)
             if is_trouble(reply):
                 raise Failure(f"The demo went wrong at {line}: the board's reason is above")
@@ -60,10 +61,11 @@ def cut_m10(lathe: SimulatedLathe, say: Callable[[str], None]) -> ThreadGauge:
     parts: list[Pass] = []
 
     def end_part(reply: str = "") -> None:
-        if not reply or reply.startswith("[MSG:Pass "):
+        if not reply or event_in(reply).get("kind") == PASS:
             parts.append(Pass(recorder.take(), work.outside_mm[0].copy()))
 
     say("\n# And cuts it by itself")
+    lathe.do("events on")
     send("go", end_part)
     send("wait", end_part)
     end_part()

@@ -13,7 +13,8 @@ from rich.progress import Progress
 from passo.errors import Refused
 from passo.settings import board as board_file
 from passo.settings import store
-from passo.settings.board import Board, Wiring
+from passo.settings.board import Board
+from passo.settings.pins import wiring_for
 from passo.settings.values import Settings
 from passo_host import build
 from passo_host.axis_file import AxisFile, power_up
@@ -181,7 +182,7 @@ def _tell_changes(repl: Repl, axis: AxisFile, say: Say) -> None:
 
 def _warn_of_stored_pins(repl: Repl, target: Board, say: Say) -> None:
     with suppress(Refused):
-        for sentence in power_up.warnings(Wiring(_stored(repl), target), target):
+        for sentence in power_up.warnings(wiring_for(_stored(repl), target), target):
             say(f"Warning: {sentence}")
 
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from passo.errors import Refused
-from passo.gcode.turning.reading import Reading
-from passo.gcode.turning.state import PER_MM, State
+from passo.gcode.block import Block
+from passo.gcode.state import State
 from passo_host.errors import BadInput
 from passo_host.operate.program_file import (
     Line,
@@ -16,10 +16,11 @@ from passo_host.operate.program_file import (
 )
 from passo_host.operate.program_recovery import Recovery
 from passo_host.operate.program_start import Start
+from passo_host.operate.reading import read
 
 _MOST_LISTED = 100
 _SHOWN_CHARS = 60
-_ROUNDING_MM = 0.002  # of the places that the board tells
+_ROUNDING_NM = 200  # of the position that the board tells
 _FOLLOWABLE_COMMANDS = ("$", "$$", "$#", "$G", "$I", "$X")
 _SUBROUTINE = re.compile(r"(?:N[\d ]+)?O *(?:\d+|<[^>]*>) *(END)?SUB", re.IGNORECASE)
 
@@ -76,28 +77,28 @@ class Check:
     def _fault_in_gcode(self, text: str) -> str:
         before, recovery = self._state, self._recovery
         try:
-            reading = Reading(text, before)
+            block = read(text, before)
         except Refused as refusal:
             is_excused = recovery.excuses(text, before, refusal)
             self._state = recovery.after(text, before, refusal)
             self._has_ended = recovery.has_ended
             return "" if is_excused else str(refusal)
-        self._state, self._has_ended = reading.state, reading.is_end
-        fault = self._why_outside(reading, before) if recovery.knows_place() else ""
-        recovery.note_good(text, reading)
+        self._state, self._has_ended = block.state, block.is_end
+        fault = self._why_outside(block, before) if recovery.knows_place() else ""
+        recovery.note_good(text, block)
         return fault
 
-    def _why_outside(self, reading: Reading, before: State) -> str:
+    def _why_outside(self, block: Block, before: State) -> str:
         for end in self._start.ends:
+            index, letter = end.axis.index, end.axis.letter.upper()
             # Only the line that goes out is to blame, and not those that stay there or come back.
-            bound_mm = max(end.toward * end.machine_mm, end.toward * before.at[end.axis] / PER_MM)
-            for stroke in reading.outline:
-                to_mm = stroke.x_mm if end.axis else stroke.z_mm
-                if end.toward * to_mm > bound_mm + _ROUNDING_MM:
-                    unit_mm = reading.state.x_unit_mm() if end.axis else reading.state.unit_mm()
-                    zero_mm, letter = reading.work_zero[end.axis] / PER_MM, "ZX"[end.axis]
+            bound_nm = max(end.toward * end.machine_nm, end.toward * before.at[index])
+            for stroke in block.outline:
+                if end.toward * stroke.end[index] > bound_nm + _ROUNDING_NM:
+                    zero_nm, unit_nm = block.offsets.zero[index], block.state.unit_nm(letter)
                     to, last = (
-                        round((mm - zero_mm) / unit_mm, 4) for mm in (to_mm, end.machine_mm)
+                        round((nm - zero_nm) / unit_nm, 4)
+                        for nm in (stroke.end[index], end.machine_nm)
                     )
                     return (
                         f"{letter}{to:g} is outside the travel, which ends at {letter}{last:g} "

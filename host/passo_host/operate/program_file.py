@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from passo.errors import Refused
 from passo.framing import MAX_LINE_BYTES, is_for_grbl
-from passo.gcode.block import Block
+from passo.gcode.dialect import Dialect
 from passo.gcode.text import without_comments
+from passo.gcode.words import Words
 from passo_host.errors import BadInput
 from passo_host.text_file import decoded, lines_of
 
@@ -81,7 +82,7 @@ def read_program(
         if fault := why_unsendable(line.text):
             raise BadInput(f"{line.where}: {fault}")
         check(line)
-        if flow_code(line.text) in ("M2", "M30"):
+        if _flow_code(line.text) in ("M2", "M30"):
             break
     return Program(file, line_count)
 
@@ -106,10 +107,10 @@ def is_gcode(text: str) -> bool:
     return text[0] != "$" and not is_for_simulator(text)
 
 
-def flow_code(text: str) -> str | None:
+def _flow_code(text: str) -> str | None:
     """As a board with one axis will read it. A line that it cannot read is its to refuse."""
     try:
-        return Block(text).codes.get("flow") if "M" in text.upper() else None
+        return Words(text, Dialect).codes.get("flow") if "M" in text.upper() else None
     except Refused:
         return None
 

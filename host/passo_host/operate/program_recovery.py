@@ -6,10 +6,12 @@ from contextlib import suppress
 from passo import errors
 from passo.errors import Refused
 from passo.framing import MAX_LINE_BYTES, is_for_grbl
+from passo.gcode.block import Block
+from passo.gcode.dialect import TwoAxes
+from passo.gcode.state import State
 from passo.gcode.text import motion_named
-from passo.gcode.turning.reading import Reading
-from passo.gcode.turning.state import State
-from passo.gcode.turning.words import Words
+from passo.gcode.words import Words
+from passo_host.operate.reading import read
 
 _CODE = re.compile(r"[GM] *\d+\.?\d*")
 _AXIS_WORD = re.compile(r"([XZUW]) *([-+]?[\d.]+(?=[ A-Z]|$))?")
@@ -31,7 +33,7 @@ class Recovery:
     def excuses(self, text: str, state: State, refusal: Refused) -> bool:
         """Whether the line may be right, once those before it have been mended."""
         try:
-            words = Words(text)
+            words = Words(text, TwoAxes)
         except Refused:
             return False
         if "motion" not in words.codes and words.has_any("XZUW"):
@@ -44,10 +46,10 @@ class Recovery:
         is_too_short = words.codes.get("motion") == "G76" and "start further" in str(refusal)
         return refusal.kind == errors.NO_THREAD or is_too_short
 
-    def note_good(self, text: str, reading: Reading) -> None:
-        if "motion" in reading.codes:
+    def note_good(self, text: str, block: Block) -> None:
+        if "motion" in block.codes:
             self._is_motion_lost = False
-        if self._lost_axes and reading.outline and reading.state.modes["distance"] == "G90":
+        if self._lost_axes and block.outline and block.state.modes["distance"] == "G90":
             self._lost_axes -= set(text.upper())
 
     def after(self, text: str, state: State, refusal: Refused | None) -> State:
@@ -55,7 +57,7 @@ class Recovery:
         if not is_for_grbl(text):
             return state
         text = text[:MAX_LINE_BYTES].upper()
-        state, refused_codes, sets_zero = self._with_codes(text, State(state))
+        state, refused_codes, sets_zero = self._with_codes(text, state.copy())
         if motion := motion_named(text, ""):
             self._is_motion_lost = motion != state.modes["motion"]
         self._is_lead_lost |= motion == "G32"
@@ -77,11 +79,11 @@ class Recovery:
             code = f"{written[0]}{float(written[1:]):g}"
             sets_zero |= code in ("G10", "G43.1", "G52", "G92")
             try:
-                reading = Reading(code + " S1" * (code == "G96"), state)
+                block = read(code + " S1" * (code == "G96"), state)
             except Refused:
                 refused.add(code)
             else:
-                state, self.has_ended = reading.state, self.has_ended or reading.is_end
+                state, self.has_ended = block.state, self.has_ended or block.is_end
         return state, refused, sets_zero
 
     def _at_its_end(self, text: str, state: State) -> State:
@@ -90,7 +92,7 @@ class Recovery:
             was_lost = _AXIS_OF[letter] in self._lost_axes
             self._lost_axes.add(_AXIS_OF[letter])
             with suppress(Refused):
-                state.at = Reading(rapid + letter + number, state).state.at
+                state.at = read(rapid + letter + number, state).state.at
                 if not was_lost or state.modes["distance"] == "G90":
                     self._lost_axes.discard(letter if was_lost else _AXIS_OF[letter])
         return state

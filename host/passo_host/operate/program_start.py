@@ -1,80 +1,82 @@
-"""What a board with a cross-slide would begin a program from."""
+"""What a board would begin a program from."""
 
-import re
 from typing import NamedTuple
 
-from passo.errors import NOT_HOMED
-from passo.gcode.turning.state import NOWHERE, PER_MM, Offsets, State
-from passo.settings.schema import lookup
+from passo.gcode.block import Block
+from passo.gcode.state import State, first_modes
+from passo.gcode.turning_block import TurningBlock
+from passo.lengths import exact_nm
+from passo.offsets import ORIGIN, Offsets, plus
+from passo.ratio import Ratio
+from passo.settings.axes import AXES, CROSS_SLIDE, AxisName
+from passo.settings.units import LENGTH
 from passo_host.errors import Failure
 from passo_host.link import Link, ask
-from passo_host.operate.gcode import reset_modes
 from passo_host.protocol import fields
-
-Place = tuple[int, int]  # Z and X, as the reader keeps them
-_PLACE = r"(-?[\d.]+),[^,]*,(-?[\d.]+)"
 
 
 class End(NamedTuple):
     """Of an axis's travel."""
 
     key: str
-    axis: int  # 0 for Z, 1 for X
+    axis: AxisName
     toward: int
-    machine_mm: float
+    machine_nm: int
 
 
 class Start(NamedTuple):
+    reader: type[Block]
     state: State
     ends: list[End]
     is_simulated: bool
 
-
-def has_slide(link: Link) -> bool:
-    return "x_mm" in fields(ask(link, "status"), "STATUS")
+    @property
+    def has_slide(self) -> bool:
+        return self.reader is TurningBlock
 
 
 def find_start(link: Link) -> Start:
-    """It resets the modes, and moves nothing."""
-    reset_modes(link)
+    """It resets the modes, or the last program's G20 or G91 would still hold. It moves nothing."""
+    state = fields(ask(link, "status"), "STATUS").get("state")
+    if state in ("move", "hold", "home", "thread", "feed", "cycle"):
+        raise Failure(f"The axis is busy ({state}): let it finish, or send stop")
+    list(link.exchange(b"\x18"))
     list(link.exchange(b"wait"))  # an alarm is left for the first line to meet
-    state, report = State(), " ".join(ask(link, "?"))
-    state.at = _place("MPos:", report)
-    state.offsets = _offsets(link, _place("WCO:", report))
+    status = fields(ask(link, "status"), "STATUS")
+    reader = TurningBlock if f"{CROSS_SLIDE.letter}_mm" in status else Block
+    start = State(first_modes(reader.dialect), _offsets(link))
+    start.at = plus(start.offsets.zero, _point(status | {"z_mm": status["position_mm"]}))
     is_simulated = "ok" in list(link.exchange(b"sim show"))
-    return Start(state, _ends(link), is_simulated)
+    return Start(reader, start, _ends(link, status), is_simulated)
 
 
-def _offsets(link: Link, zero: Place) -> Offsets:
-    offsets, told, modes = Offsets(), " ".join(ask(link, "$#")), " ".join(ask(link, "$G"))
-    offsets.zero, offsets.g92, offsets.length = zero, _place("G92:", told), _place("TLO:", told)
-    offsets.system = re.findall(r"G5[4-9]", modes)[0]
-    offsets.tool = offsets.next_tool = int(re.findall(r" T(\d+)", modes)[0])
-    for tool in re.findall(r"\[T:(\d+)\|", told):
-        offsets.tools[int(tool)] = _place(f"T:{tool}|", told)
-    for system in (f"G{number}" for number in range(54, 60)):
-        # One that has not been set is told as the present one.
-        if (origin := _place(f"{system}:", told)) != _place(f"{offsets.system}:", told):
-            offsets.places[system] = origin
-    for code in ("G28", "G30"):
-        if (place := _place(f"{code}:", told)) != NOWHERE or _has_place(link, code):
-            offsets.places[code] = place
+def _offsets(link: Link) -> Offsets:
+    if "ok" not in list(link.exchange(b"help offsets")):
+        raise Failure("The board's firmware is older than this tool: run passo flash to update it")
+    replies, offsets = ask(link, "offsets"), Offsets()
+    told = fields(replies, "OFFSETS")
+    offsets.system = told["system"]
+    offsets.tool, offsets.next_tool = int(told["tool"]), int(told["next_tool"])
+    rows = [row for reply in replies if (row := fields([reply], "OFFSET"))]
+    points = {row["name"]: _point(row) for row in rows}
+    offsets.zero, offsets.g92, offsets.tool_offset = map(points.pop, ("zero", "G92", "tool_offset"))
+    offsets.tools = {int(name[1:]): point for name, point in points.items() if name[0] == "T"}
+    offsets.places = {name: point for name, point in points.items() if name[0] == "G"}
     return offsets
 
 
-def _has_place(link: Link, code: str) -> bool:
-    """`$#` gives zeros for a place that is not set too, so check mode is asked."""
-    if "ok" not in list(link.exchange(b"$C")):
-        return True  # the board will refuse the program's first line, and say why
-    try:
-        return f"error:{NOT_HOMED}" not in list(link.exchange(code.encode()))
-    finally:
-        list(link.exchange(b"\x18"))
+def _point(told: dict[str, str]) -> tuple[int, ...]:
+    return tuple(
+        exact_nm(LENGTH.parse(told[key]) / Ratio(name.display_scale)) if key in told else absent
+        for name, absent in zip(AXES, ORIGIN, strict=True)
+        for key in [f"{name.letter}_mm"]
+    )
 
 
-def _ends(link: Link) -> list[End]:
-    status, ends = fields(ask(link, "status"), "STATUS"), []
-    for axis, (section, homed) in enumerate((("axis", "homed"), ("x.axis", "x_homed"))):
+def _ends(link: Link, status: dict[str, str]) -> list[End]:
+    ends = []
+    for name in AXES:
+        section, homed = f"{name.prefix}axis", name.prefix.replace(".", "_") + "homed"
         # One that has been set and not yet saved may not be in force.
         in_force = [reply for reply in ask(link, f"get {section}") if "staged=1" not in reply]
         settings = fields(in_force, "SETTING")
@@ -82,12 +84,5 @@ def _ends(link: Link) -> list[End]:
             continue  # nobody knows yet where its ends are
         for toward, key in ((-1, f"{section}.min"), (1, f"{section}.max")):
             if key in settings:
-                ends.append(End(key, axis, toward, float(lookup(key).kind.parse(settings[key]))))
+                ends.append(End(key, name, toward, exact_nm(LENGTH.parse(settings[key]))))
     return ends
-
-
-def _place(label: str, told: str) -> Place:
-    found = re.search(re.escape(label) + _PLACE, told)
-    if not found:
-        raise Failure(f"The board did not tell its {label[:-1]}: run passo flash to update it")
-    return round(float(found[2]) * PER_MM), round(float(found[1]) * PER_MM)

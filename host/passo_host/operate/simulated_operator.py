@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
-from passo.gcode.turning.reading import Reading
-from passo.gcode.turning.state import PER_MM, State
+from passo.gcode.block import Block
+from passo.gcode.state import State
+from passo.lengths import NM_PER_MM
 from passo_host.errors import BadInput
-from passo_host.operate.bar_guess import Bar, guess_bar, is_cut, readings
+from passo_host.operate.bar_guess import Bar, guess_bar
 from passo_host.operate.program_file import Line, Program
+from passo_host.operate.reading import blocks, is_cut
 from passo_host.operate.simulated_spindle import SimulatedSpindle
 from passo_host.operate.streaming import Streamer
 from passo_host.sim.bench import Bench
@@ -33,13 +35,13 @@ class SimulatedOperator:
         if self._is_drawn and not has_stock:
             self._guess(program, state)
         is_on_axis = has_stock and not any(
-            reading and "X" in reading.touched_off for _, reading, _ in readings(program, state)
+            block and "x" in block.touched_off for _, block, _ in blocks(program, state)
         )
         if is_on_axis:  # or `sim stock` would put the bar's surface at X0
             list(self._bench.exchange(b"zero x 0"))
-        for line, reading, before in readings(program, state):
-            if reading:
-                self._prepare(line, reading, before)
+        for line, block, before in blocks(program, state):
+            if block:
+                self._prepare(line, block, before)
             elif _is_stock(line):
                 self._streamer.come_to_rest(line.where)
             yield line
@@ -61,13 +63,13 @@ class SimulatedOperator:
             f"diameter and {bar.length_mm:g} mm long, with its end at Z{bar.end_z_mm:g} mm"
         )
 
-    def _prepare(self, line: Line, reading: Reading, before: State) -> None:
-        self._spindle.suit(line, reading, before)
-        if self._has_cut or not any(map(is_cut, reading.outline)):
+    def _prepare(self, line: Line, block: Block, before: State) -> None:
+        self._spindle.suit(line, block, before)
+        if self._has_cut or not any(map(is_cut, block.outline)):
             return
         self._has_cut = True
         self._streamer.come_to_rest(line.where)
-        self.zero_z_mm, axis_mm = (units / PER_MM for units in reading.work_zero)
+        self.zero_z_mm, axis_mm = (nm / NM_PER_MM for nm in block.offsets.zero)
         if bar := self._guessed:
             face_mm = self.zero_z_mm + bar.end_z_mm
             self._waiting = TurnedWorkpiece(bar.diameter_mm, bar.length_mm, face_mm, axis_mm, 0)

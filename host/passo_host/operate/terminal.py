@@ -14,6 +14,7 @@ from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.patch_stdout import patch_stdout
 
 from passo.errors import Refused
+from passo.settings.axes import AXES
 from passo.settings.kinds import Choice
 from passo.settings.schema import all_settings
 from passo_host.errors import Failure
@@ -32,7 +33,7 @@ class WordCompleter(Completer):
 
     def __init__(self, help_sentences: list[str]) -> None:
         self._commands = {line.split()[0].rstrip(":"): line for line in help_sentences}
-        settings = all_settings(with_slide=True)
+        settings = all_settings(name.prefix for name in AXES)
         self._keys = {setting.key: setting.summary for setting in settings}
         self._choices = {
             setting.key: setting.kind.words

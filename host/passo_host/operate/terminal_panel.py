@@ -11,7 +11,8 @@ from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.key_binding import KeyBindings
 from prompt_toolkit.layout import FormattedTextControl, Layout, Window
 
-from passo.settings.board import HANDWHEEL_ROLES, PANEL_ROLES, Wiring
+from passo.settings.board import HANDWHEEL_ROLES, PANEL_ROLES
+from passo.settings.pins import wiring_for
 from passo_host.axis_file import AxisFile, axis_of, blaming
 from passo_host.errors import BadInput
 from passo_host.protocol import sentences
@@ -39,7 +40,7 @@ _RED, _DIM = "ansibrightred bold", "ansibrightblack"
 def with_panel(axis: AxisFile) -> AxisFile:
     """Fits whichever of the panel, the handwheel and an e-stop it lacks, on free pins."""
     settings = axis.settings
-    taken = Wiring(settings, axis.board).pins.values()
+    taken = wiring_for(settings, axis.board).pins.values()
     free = [pin for pin in axis.board.facts["usable_pins"] if pin not in taken]
     with blaming(axis.name):
         for role in (*PANEL_ROLES, *HANDWHEEL_ROLES, "estop"):

@@ -1,10 +1,11 @@
 """From a shell's arguments to console lines, for somebody who has left out the quotes."""
 
-from passo.console.commands import USAGES
+from passo.console.commands import COMMANDS
 from passo.framing import TELLING_WORDS, is_for_grbl
+from passo_host.commands import forms_of
 from passo_host.errors import BadInput
 
-_FORMS = {usage.split()[0].rstrip(":"): usage.partition(": ")[0] for usage in USAGES}
+_FORMS = {word: forms_of(word)[-1] for word in COMMANDS}
 _AT_ONCE = ("?", "!", "~")
 
 
@@ -36,4 +37,4 @@ def _is_a_line(word: str) -> bool:
 def _could_go_on(line: str, word: str) -> bool:
     if line == "help":
         return word in _FORMS and word not in TELLING_WORDS
-    return (line, word) in (("stops", "off"), ("measure", "move"))
+    return (line, word) in (("stops", "off"), ("events", "off"), ("measure", "move"))

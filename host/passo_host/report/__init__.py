@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 from passo.errors import Refused
-from passo.lathe.gearing import Gearing, parse_pitch
 from passo.lathe.specify import drive_for
 from passo.mechanics.ball_nut import BallNut
 from passo.mechanics.figures import SPEED_LIMITS
 from passo.mechanics.sliding_nut import SlidingNut
+from passo.spindle.gearing import Gearing, parse_pitch
 from passo_host.axis_file import AxisFile
 from passo_host.axis_file.slide import with_slide_keys
 from passo_host.report import (
@@ -95,7 +95,7 @@ def _limits(axis: AxisFile) -> Report:
         "max_screw_rpm": limits.max_screw_rpm if limits.bound_by else None,
         "bound_by": limits.bound_by or None,
         "cause": limits.cause or None,
-        "rpm_limits": {name: limits.rpm.get(name) for name, _ in SPEED_LIMITS},
+        "rpm_limits": {name: limits.rpm.get(name) for name in SPEED_LIMITS},
         "max_speed_mm_min": limits.max_speed_mm_min if limits.bound_by else None,
         "max_accel_mm_s2": limits.max_accel_mm_s2 if limits.accel_bound_by else None,
         "accel_bound_by": limits.accel_bound_by or None,

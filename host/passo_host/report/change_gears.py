@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from passo.errors import quoted
 from passo_host.errors import BadInput
+from passo_host.inches.figures import METRIC, Units, threads_per_inch
 from passo_host.layout import figure, table
-from passo_host.report.inches import METRIC, Units, threads_per_inch
 
 GEAR_SETS = {
     "mini-lathe": (20, 20, 30, 35, 40, 40, 45, 50, 55, 57, 60, 65, 80, 80),

@@ -3,9 +3,9 @@
 from math import ceil
 from typing import Any
 
-from passo.lathe.gearing import parse_pitch
 from passo.ratio import Ratio
 from passo.settings.values import Settings
+from passo.spindle.gearing import parse_pitch
 from passo.tick.scales import MAX_STEPS_PER_COUNT
 from passo_host.axis_file import AxisFile
 

@@ -14,10 +14,10 @@ from passo.settings.kinds import Choice
 from passo.settings.schema import lookup
 from passo_host.axis_file import AxisFile
 from passo_host.axis_file.slide import with_slide_keys
+from passo_host.inches.figures import METRIC, PV_UNIT, Units
 from passo_host.layout import figure
 from passo_host.plot_file import save_plot
 from passo_host.report import Report, life_figures
-from passo_host.report.inches import METRIC, PV_UNIT, Units
 from passo_host.report.text import SLIDE_NAME, verdict
 from passo_host.report.torque_figures import Torques
 

@@ -6,8 +6,10 @@ from pathlib import Path
 
 from passo.errors import Refused
 from passo.mechanics.limits import Limits
+from passo.settings.axes import CROSS_SLIDE
 from passo.settings.board import Board, Wiring
-from passo.settings.values import Settings
+from passo.settings.pins import wiring_for
+from passo.settings.values import Settings, settings_of_axis
 from passo_host.axis_file import AxisFile, blaming, read_axis
 from passo_host.axis_file.slide import blaming_slide, with_slide_keys
 from passo_host.catalogue.expansion import describes_a_thread, expand
@@ -51,14 +53,16 @@ def select(
     path, settings = read_axis(source)
     with blaming(str(path)):
         board = load_board(settings["board"])
-        wiring = Wiring(settings, board)
+        wiring = wiring_for(settings, board)
         if not for_slide:
             return _selected(settings, _builder(board, wiring), speed_mm_min, limit, self_locking)
-        if not wiring.slide:
+        if CROSS_SLIDE not in settings.axes():
             raise BadInput("it has no cross-slide: give x.screw.span, or leave out --slide")
         with blaming_slide():
-            build = _builder(board, wiring.slide)
-            found = _selected(settings.of_slide(), build, speed_mm_min, limit, self_locking)
+            build = _builder(board, wiring.axes[1])
+            found = _selected(
+                settings_of_axis(settings, CROSS_SLIDE), build, speed_mm_min, limit, self_locking
+            )
     keyed: Report = with_slide_keys(found)
     return keyed
 

@@ -2,9 +2,9 @@
 
 import textwrap
 
+from passo_host.inches.figures import METRIC, Units
 from passo_host.layout import figure, table
 from passo_host.report import Report
-from passo_host.report.inches import METRIC, Units
 from passo_host.report.text import assumption, margin
 
 _WIDTH = 120

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 from passo.mechanics import label
 from passo.mechanics.drivetrain import DATA_SHEET_KEYS, source_of_motor
-from passo.settings.board import Wiring
-from passo.settings.schema import SLIDE, cells_of
-from passo.settings.values import Settings, about_slide
+from passo.settings.axes import CROSS_SLIDE
+from passo.settings.pins import wiring_for
+from passo.settings.schema import cells_of
+from passo.settings.values import Settings
 from passo_host.axis_file import AxisFile, power_up
 from passo_host.axis_file.bare_numbers import units_meant
+from passo_host.inches.figures import Units
 from passo_host.layout import figure
 from passo_host.report import encoder
-from passo_host.report.inches import Units
 
 _MOTOR_KEYS = {
     "curve": "motor.torque_curve",
@@ -24,20 +25,25 @@ _LEAST_CUT_SHARE = 0.25  # of the usual heavy cut for a screw of that size
 
 def likely_slips(axis: AxisFile) -> list[str]:
     """What is worth saying whenever a file is on its way to a board, in the file's units."""
-    found = [*of_carriage(axis), *map(about_slide, of_slide(axis.slide) if axis.slide else [])]
+    found = [
+        *of_carriage(axis),
+        *map(CROSS_SLIDE.about, of_slide(axis.slide) if axis.slide else []),
+    ]
     return list(map(Units(axis.settings["units"]).sentence, found))
 
 
 def of_carriage(axis: AxisFile) -> list[str]:
     """With those of the lathe as a whole: its encoder, and all of its pins."""
-    keys = [key for key in axis.settings.texts if not key.startswith(SLIDE)]
-    wiring = Wiring(axis.settings, axis.board)
+    keys = [key for key in axis.settings.texts if not key.startswith(CROSS_SLIDE.prefix)]
+    wiring = wiring_for(axis.settings, axis.board)
     pins = wiring.warnings + power_up.warnings(wiring, axis.board)
     return _of_any_axis(axis, keys) + encoder.warnings(axis) + pins
 
 
 def of_slide(slide: AxisFile) -> list[str]:
-    return _of_any_axis(slide, [key for key in slide.settings.texts if cells_of(SLIDE + key)])
+    return _of_any_axis(
+        slide, [key for key in slide.settings.texts if cells_of(CROSS_SLIDE.prefix + key)]
+    )
 
 
 def _of_any_axis(axis: AxisFile, own_keys: list[str]) -> list[str]:

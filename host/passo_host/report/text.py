@@ -2,14 +2,15 @@
 
 import re
 
+from passo.settings.axes import CROSS_SLIDE
 from passo.settings.kinds import Exact
-from passo.settings.schema import SLIDE, lookup
+from passo.settings.schema import lookup
 from passo_host.axis_file.slide import HEADING, with_slide_keys
+from passo_host.inches.figures import METRIC, PV_UNIT, Units, threads_per_inch
 from passo_host.layout import figure, table
 from passo_host.report import Report
 from passo_host.report.advice import LIFTS_FORCE
 from passo_host.report.encoder import QUADRATURE
-from passo_host.report.inches import METRIC, PV_UNIT, Units, threads_per_inch
 
 SLIDE_NAME = HEADING.rstrip(": ")
 
@@ -124,7 +125,8 @@ def assumption(key: str, text: str) -> str:
     if re.fullmatch(r"[\d.]+(e[-+]\d+)?", number):
         kind = lookup(key).kind
         unit = kind.dimension.base if isinstance(kind, Exact) else ""
-        number = f"{number} {PV_UNIT if key.removeprefix(SLIDE) == 'nut.pv' else unit}".rstrip()
+        unit = PV_UNIT if key.removeprefix(CROSS_SLIDE.prefix) == "nut.pv" else unit
+        number = f"{number} {unit}".rstrip()
     return f"{key} = {number}{space}{rest}"
 
 

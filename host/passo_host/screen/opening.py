@@ -1,4 +1,4 @@
-"""Puts a desk together: for a real board, or for the simulated lathe with a bar in its chuck."""
+"""Makes the dispatcher: for a real board, or for the simulated lathe with a bar in its chuck."""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from passo_host.axis_file import AxisFile
 from passo_host.link import ask, open_serial_link
 from passo_host.screen.board import Board
-from passo_host.screen.desk import Desk
+from passo_host.screen.dispatcher import Dispatcher
 from passo_host.screen.work import Bar, SimulatedWork, Sketch
 from passo_host.sim.server import RealTimeBench, served_in_background
 
@@ -15,13 +15,15 @@ _TOUCHED_OFF = ("zero 3", "zero x 12")  # which leaves the tool where a cycle ma
 
 
 @contextmanager
-def desk_for_board(port: str | None, timeout_s: float) -> Iterator[Desk]:
+def dispatcher_for_board(port: str | None, timeout_s: float) -> Iterator[Dispatcher]:
     with closing(Board(port, timeout_s)) as board:
-        yield Desk(board, Sketch(board.readings), is_simulated=False)
+        yield Dispatcher(board, Sketch(board.readings), is_simulated=False)
 
 
 @contextmanager
-def desk_for_simulator(axis: AxisFile, timeout_s: float) -> Iterator[tuple[Desk, RealTimeBench]]:
+def dispatcher_for_simulator(
+    axis: AxisFile, timeout_s: float
+) -> Iterator[tuple[Dispatcher, RealTimeBench]]:
     with served_in_background(axis) as bench:
         has_slide = bool(bench.machine.slide)
         with closing(open_serial_link(bench.port, None, timeout_s)) as link:
@@ -30,4 +32,4 @@ def desk_for_simulator(axis: AxisFile, timeout_s: float) -> Iterator[tuple[Desk,
         with closing(Board(bench.port, timeout_s)) as board:
             work = SimulatedWork(bench) if has_slide else Sketch(board.readings)
             work.put_in(_FIRST_BAR)
-            yield Desk(board, work, is_simulated=True), bench
+            yield Dispatcher(board, work, is_simulated=True), bench

@@ -8,14 +8,14 @@ from itertools import islice
 from typing import Any
 
 from passo.errors import Refused
-from passo.gcode.block import Block
-from passo.gcode.turning.state import PER_MM, State
+from passo.gcode.dialect import Dialect
+from passo.gcode.state import State
+from passo.gcode.words import Words
 from passo_host.errors import BadInput, Failure
-from passo_host.operate.bar_guess import is_cut, readings
-from passo_host.operate.gcode import Job
 from passo_host.operate.program_check import Check
 from passo_host.operate.program_file import Line, Program, ProgramFile, is_gcode, read_program
-from passo_host.operate.program_start import find_start, has_slide
+from passo_host.operate.program_start import Start, find_start
+from passo_host.operate.reading import blocks, is_cut, work_mm
 from passo_host.operate.simulated_spindle import SimulatedSpindle
 from passo_host.operate.streaming import Streamer
 from passo_host.screen.journal import NEWS, REFUSAL, Journal
@@ -56,17 +56,16 @@ class OpenProgram:
             return
         self.runs += 1
         with self._ending_in("finished"):
-            program, state = self._check(link, self._file)
+            program, start = self._check(link, self._file)
             self._tell(state="running")
-            for _ in self._steps(link, program, state):
+            for _ in self._steps(link, program, start):
                 self._tell(sent=self.told["sent"] + 1)
 
-    def _check(self, link: StoppableLink, file: ProgramFile) -> tuple[Program, State | None]:
-        """With a cross-slide, it also gives the state that the program will begin in."""
+    def _check(self, link: StoppableLink, file: ProgramFile) -> tuple[Program, Start]:
         self._tell(state="checking", note="", sent=0, line=0)
         with self._journal.without(NEWS, REFUSAL):
-            start = find_start(link) if has_slide(link) else None
-        if start:
+            start = find_start(link)
+        if start.has_slide:
             check = Check(file, start)
             for _ in check.run():
                 link.keep_readout_alive()
@@ -75,16 +74,15 @@ class OpenProgram:
         else:
             program = read_program(file, check=partial(_require_readable, link))
         self._tell(lines=len(program))
-        return program, start.state if start else None
+        return program, start
 
-    def _steps(self, link: StoppableLink, program: Program, state: State | None) -> Iterator[None]:
+    def _steps(self, link: StoppableLink, program: Program, start: Start) -> Iterator[None]:
         def pause(prompt: str) -> None:
             self._await_operator(link, prompt)
 
-        if not state:
-            return Job(link, pause, self._is_simulated, _say_nothing).run(self._shown(program))
-        streamer = Streamer(link, pause, _say_nothing)
-        lines = _with_spindle(program, state, streamer) if self._is_simulated else program
+        streamer = Streamer(link, pause, _say_nothing, sends_ahead=start.has_slide)
+        spindle = SimulatedSpindle(streamer, _say_nothing)
+        lines = spindle.attending(program, start) if self._is_simulated else program
         return streamer.run(self._shown(lines))
 
     def _shown(self, lines: Iterable[Line]) -> Iterator[Line]:
@@ -126,30 +124,22 @@ def _require_readable(link: StoppableLink, line: Line) -> None:
     link.keep_readout_alive()
     try:
         if is_gcode(line.text):
-            Block(line.text)
+            Words(line.text, Dialect)
     except Refused as refusal:
         raise BadInput(f"{line.where}: {refusal}") from None
-
-
-def _with_spindle(program: Program, state: State, streamer: Streamer) -> Iterator[Line]:
-    spindle = SimulatedSpindle(streamer, _say_nothing)
-    for line, reading, before in readings(program, state):
-        if reading:
-            spindle.suit(line, reading, before)
-        yield line
 
 
 def _path_of(
     link: StoppableLink, program: Program, state: State
 ) -> Iterator[tuple[str, float, float]]:
-    for _, reading, _ in readings(program, state):
+    for _, block, _ in blocks(program, state):
         link.keep_readout_alive()
-        if not reading:
+        if not block:
             continue
-        zero_z_mm, zero_x_mm = (units / PER_MM for units in reading.work_zero)
-        for stroke in reading.outline:
+        for stroke in block.outline:
             kind = "thread" if stroke.turns else "feed" if is_cut(stroke) else "rapid"
-            yield kind, round(stroke.z_mm - zero_z_mm, 3), round(2 * (stroke.x_mm - zero_x_mm), 3)
+            z_mm, radius_mm = work_mm(stroke.end, block)
+            yield kind, round(z_mm, 3), round(2 * radius_mm, 3)
 
 
 def _say_nothing(sentence: str) -> None:

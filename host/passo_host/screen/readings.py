@@ -6,13 +6,14 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from passo.mechanics.figures import SPEED_LIMITS
-from passo_host.operate.inch_replies import in_inches, sentence_in_inches
+from passo_host.inches.replies import in_inches, sentence_in_inches
 from passo_host.protocol import fields, report_fields
 from passo_host.screen.journal import ALARM, DATA, SENT, Journal
 
 Path = list[tuple[str, float, float]]  # strokes: the kind, and the end's Z and diameter in mm
 
-_LIMIT_NAMES = dict(SPEED_LIMITS) | {"encoder": "The encoder's counting limit"}
+_LIMIT_NAMES = {name: SPEED_LIMITS.get(name)[0] for name in SPEED_LIMITS}
+_LIMIT_NAMES["encoder"] = "The encoder's counting limit"
 _RESTARTED = "The board has restarted, so its zeros and stops are gone. Touch off again"
 _PITCHES = ("pitch", "lead")
 _CUT_TAGS = ("[THREAD:", "[FEED:", "[PASS:", "[NEXT:")

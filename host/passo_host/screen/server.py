@@ -11,11 +11,12 @@ from typing import Any
 from aiohttp import WSMsgType, web
 from aiohttp.typedefs import Handler
 
+from passo.console.cut_grammar import CYCLES, figure_of, words_of
 from passo.errors import Refused
 from passo_host.catalogue.thread_list import names_by_series
 from passo_host.operate.program_file import MAX_FILE_BYTES, ProgramFile
 from passo_host.screen.access import Access
-from passo_host.screen.desk import Desk, Page
+from passo_host.screen.dispatcher import Dispatcher, Page
 from passo_host.screen.link import READOUT_PERIOD_S
 
 _FILES = {path.name: path for path in Path(__file__).with_name("page").iterdir()}
@@ -33,14 +34,15 @@ _NAME_CHARS = 80
 
 
 class Server:
-    def __init__(self, desk: Desk, access: Access) -> None:
-        self._desk, self._access = desk, access
+    def __init__(self, dispatcher: Dispatcher, access: Access) -> None:
+        self._dispatcher, self._access = dispatcher, access
 
     async def serve(self, on_ready: Callable[[], None]) -> None:
         """Until it is cancelled, or the process is told to end."""
         app, root = web.Application(middlewares=[self._guard]), self._access.root
         app.router.add_get(root + "socket", self._talk)
         app.router.add_get(root + "threads.json", self._threads)
+        app.router.add_get(root + "cut_words.js", self._cut_words)
         app.router.add_post(root + "program", self._take_program)
         app.router.add_get(root + "{name:[^/]*}", self._file)
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.05)
@@ -75,16 +77,21 @@ class Server:
     async def _threads(self, request: web.Request) -> web.Response:
         return web.json_response(names_by_series(), headers=_HEADERS)
 
+    async def _cut_words(self, request: web.Request) -> web.Response:
+        """Each cycle's words, as the firmware declares them, for the page to make its forms of."""
+        text = f"export default {json.dumps({cycle: _words_for(cycle) for cycle in CYCLES})};"
+        return web.Response(text=text, content_type=_TYPES[".js"], headers=_HEADERS)
+
     async def _take_program(self, request: web.Request) -> web.Response:
         """Not by the WebSocket, where a long file would hold up a STOP."""
-        if not self._desk.is_in_control(request.query.get("token", "")):
+        if not self._dispatcher.is_in_control(request.query.get("token", "")):
             return _refusal(403, "Another page is in control: take control first")
         name = PurePosixPath(request.query.get("name", "")[-_NAME_CHARS:]).name or "program"
         if request.content_length is None or request.content_length > MAX_FILE_BYTES:
             return _refusal(413, f"{name} is over {MAX_FILE_BYTES:,} bytes long: split the program")
         file = await asyncio.to_thread(ProgramFile, Path(name), await request.content.read())
         try:
-            self._desk.open_program(file)
+            self._dispatcher.open_program(file)
         except Refused as refusal:
             return _refusal(409, str(refusal))
         return web.Response(status=204, headers=_HEADERS)
@@ -94,16 +101,16 @@ class Server:
             heartbeat=_HEARTBEAT_S, max_msg_size=_MESSAGE_BYTES, compress=False
         )
         await socket.prepare(request)
-        page = self._desk.join()
+        page = self._dispatcher.join()
         showing = asyncio.create_task(self._show(socket, page))
         try:
             async for message in socket:
                 if message.type is WSMsgType.TEXT:
-                    self._desk.take(page, dict(json.loads(message.data)))
+                    self._dispatcher.take(page, dict(json.loads(message.data)))
         except (ValueError, TypeError, RecursionError):
             await socket.close(message=b"That is not one of the page's messages")
         finally:
-            self._desk.leave(page)
+            self._dispatcher.leave(page)
             showing.cancel()
         return socket
 
@@ -112,10 +119,18 @@ class Server:
         shown: dict[str, Any] = {}
         with suppress(ConnectionError):
             while True:
-                earlier, shown = shown, self._desk.shown_on(page)
+                earlier, shown = shown, self._dispatcher.shown_on(page)
                 changes = {k: v for k, v in shown.items() if k not in earlier or earlier[k] != v}
                 await socket.send_json(changes)
                 await asyncio.sleep(READOUT_PERIOD_S)
+
+
+def _words_for(cycle: str) -> list[dict[str, Any]]:
+    needed, optional = words_of(cycle)
+    return [
+        {"word": word, "required": word in needed, "isSwitch": not figure_of(cycle, word)}
+        for word in sorted(needed + optional, key=lambda word: word != "size")
+    ]
 
 
 def _refusal(status: int, sentence: str) -> web.Response:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy
 
+from passo.lengths import NM_PER_MM
 from passo_host.protocol import fields
 from passo_host.screen.readings import Readings
 from passo_host.sim.board import SimBoard
@@ -135,8 +136,8 @@ class SimulatedWork:
 
     def _zero_mm(self) -> tuple[float, float]:
         lathe = self._bench.console and self._bench.console.controller.gate.lathe
-        z_mm, x_mm = [float(axis.position.zero.mm) for axis in lathe.axes] if lathe else (0, 0)
-        return z_mm, x_mm
+        z_nm, x_nm = [axis.position.zero_nm() for axis in lathe.axes] if lathe else (0, 0)
+        return z_nm / NM_PER_MM, x_nm / NM_PER_MM
 
 
 def _evenly(count: int) -> Any:

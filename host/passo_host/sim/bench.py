@@ -53,5 +53,5 @@ class Bench(SimBoard):
             return
         if gate.is_held():
             raise Failure("The move is on hold, so the wait would never end: send ~ before it")
-        if gate.cut() and gate.at_rest():
+        if gate.synced_move() and gate.at_rest():
             raise Failure("The cut is waiting for the spindle: send sim spindle RPM before this")

@@ -2,6 +2,7 @@
 
 from passo.console.console import Console
 from passo.front_ends import FrontEnds
+from passo.lengths import NM_PER_MM
 from passo.settings import store
 from passo_host.axis_file import AxisFile, load_axis
 from passo_host.sim.flash import Flash
@@ -47,7 +48,7 @@ class SimBoard:
             self._poll()
             lathe = self.console and self.console.controller.gate.lathe
             if lathe and self.operator_works_levers:
-                self.machine.carriage.on_feed_rod = lathe.axis.position.drive.is_feed_rod
+                self.machine.carriage.on_feed_rod = lathe.carriage.position.drive.is_feed_rod
             work = self.machine.workpiece
             if self.console and isinstance(work, TurnedWorkpiece):
                 self._toolmaker.fit(work, self.console.controller, self.machine)
@@ -62,11 +63,10 @@ class SimBoard:
             machine.workpiece = Workpiece(diameter_mm, length_mm, machine.carriage_mm)
             return
         lathe = self.console and self.console.controller.gate.lathe
-        position = lathe.slide.axis.position if lathe and lathe.slide else None
-        is_set = position and position.is_zeroed
-        radius_mm = (
-            float(position.work_mm()) if position and is_set else (bore_mm or diameter_mm) / 2
-        )
+        position = lathe.axes[1].position if lathe and lathe.coordinator else None
+        radius_mm = (bore_mm or diameter_mm) / 2
+        if position and position.is_zeroed:
+            radius_mm = (position.machine_nm() - position.zero_nm()) / NM_PER_MM
         machine.workpiece = TurnedWorkpiece(
             diameter_mm, length_mm, machine.carriage_mm, machine.slide_mm - radius_mm, bore_mm
         )

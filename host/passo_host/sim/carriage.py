@@ -16,6 +16,7 @@ class Carriage:
         self._rod_mm_per_step = float(rod_mm) / steps_per_turn
         self._backlash_steps = round(float(settings["axis.backlash"]) / self._screw_mm_per_step)
         self._lead_errors: list[tuple[float, float]] = settings["screw.lead_error"] or []
+        self._first_error_mm = self._with_lead_error(0) if self._lead_errors else 0
         self.has_feed_rod = "drive.feed_rod" in settings
         self.on_feed_rod = False  # the apron's levers
         self._wound_mm = 0.0
@@ -50,7 +51,7 @@ class Carriage:
             self._screw_steps += steps
         mm = self._screw_steps * self._screw_mm_per_step + self._rod_steps * self._rod_mm_per_step
         mm += self._wound_mm
-        self.mm = self._with_lead_error(mm) if self._lead_errors else mm
+        self.mm = self._with_lead_error(mm) - self._first_error_mm if self._lead_errors else mm
 
         hysteresis_mm = _SWITCH_HYSTERESIS_MM if self.on_switch else 0.0
         if self.mm <= self._min_switch_mm + hysteresis_mm:

@@ -4,10 +4,10 @@ from collections import deque
 from collections.abc import Callable
 
 from passo.axis.scales import SLOT_S
-from passo.drivers.look_ahead import LookAhead
-from passo.drivers.seam import Loopback
+from passo.drivers.seam import LookAhead, Loopback
 from passo.errors import NOT_FITTED, Refused
 from passo.native import ptr32
+from passo.settings.axes import AXES
 from passo.settings.board import HANDWHEEL_ROLES, PANEL_ROLES, Board, Wiring
 from passo.tick import axis as axis_words
 from passo.tick.scales import SLOT_CYCLES, WRAP
@@ -20,7 +20,6 @@ from passo_host.sim.tm1638 import Tm1638
 
 _SLOTS_PER_PASS = 4  # of the foreground's loop
 _WATCHDOG_S = 2
-_SLIDE_PORT = 1
 
 
 class WatchdogBite(BaseException):
@@ -66,11 +65,11 @@ class PanelLine:
         return None
 
 
-class SimHardware(MotorPort):
+class SimHardware:
     def __init__(self, board: Board, machine: Machine, files: Flash, serial: Wire) -> None:
-        super().__init__()
-        self.slide_motor = MotorPort()
+        self.motors = [MotorPort() for _ in AXES]
         self.board = board
+        self.wiring: Wiring | None = None
         self.machine = machine
         self.files = files
         self.files.hold_up = self.hold_up
@@ -91,22 +90,21 @@ class SimHardware(MotorPort):
         self._fed_at_s: float | None = None
 
     def make_safe(self, wiring: Wiring) -> None:
-        self.make_pins_safe(wiring)
-        if wiring.slide:
-            self.slide_motor.make_pins_safe(wiring.slide)
+        for motor, its_wiring in zip(self.motors, wiring.axes, strict=False):
+            motor.make_safe(its_wiring)
 
     def input_mask(self, role: str, wiring: Wiring) -> int:
         return 1 << wiring.inputs[role] if role in wiring.inputs else 0
 
     def start(self, wiring: Wiring, top_step_hz: float, spindle: ptr32, *axes: ptr32) -> None:
         true = self.machine.wiring
-        self.rewire(wiring, true)
-        if wiring.slide:
-            self.slide_motor.rewire(wiring.slide, true.slide)
+        self.wiring = wiring
+        for index, (its_wiring, axis) in enumerate(zip(wiring.axes, axes, strict=True)):
+            self.motors[index].rewire(its_wiring, next(iter(true.axes[index:]), None))
+            axis[axis_words.PORT] = index
+        self.motors[len(axes) :] = [MotorPort() for _ in AXES[len(axes) :]]
+        if len(axes) > 1:
             self.pair_tick = self.pair_tick or joined_tick(module="pair")
-            axes[1][axis_words.PORT] = _SLIDE_PORT
-        else:
-            self.slide_motor = MotorPort()
         self._encoder_turns = self.machine.spindle.encoder_turns()
         if not (self._blocks and self._blocks[0] is spindle):
             self._count_at_start = self.machine.spindle.count()
@@ -127,7 +125,7 @@ class SimHardware(MotorPort):
     def play(
         self, port: ptr32, direction: int, steps: int, first_cycle: int, last_cycle: int, _gap: int
     ) -> int:
-        motor = self.slide_motor if port else self
+        motor = self.motors[port]  # type: ignore[call-overload]  # here a port is an index
         if not port:
             self._is_slot_refused, self._starved = self._starved, False
         motor.queue(direction, 0 if self._is_slot_refused else steps, first_cycle, last_cycle)
@@ -176,11 +174,11 @@ class SimHardware(MotorPort):
 
     def _play_slot(self) -> None:
         machine = self.machine
-        self._starved |= self.is_starved()
+        self._starved |= self.motors[0].is_starved()
         if machine.slide:
-            level, pulses, last_cycle, *held = self.slide_motor.take_slot(machine.slide.wiring)
+            level, pulses, last_cycle, *held = self.motors[1].take_slot(machine.slide.wiring)
             machine.slide.take_pulses(level, pulses, 1 - last_cycle / SLOT_CYCLES, *held)
-        machine.run_slot(*self.take_slot(machine.wiring))
+        machine.run_slot(*self.motors[0].take_slot(machine.wiring))
 
     def _run_tick(self) -> None:
         if not (self._blocks and self.wiring):
@@ -192,8 +190,8 @@ class SimHardware(MotorPort):
         count = self._count_sign * (self.machine.spindle.count(ago_s) - self._count_at_start)
         inputs = self._read_inputs(self.wiring, ago_s) if self.wiring.inputs else 0
         tick = self.tick
-        if self.wiring.slide and self.pair_tick:
-            tick, inputs = self.pair_tick, inputs | self._read_slide_inputs(self.wiring.slide)
+        if len(self.wiring.axes) > 1 and self.pair_tick:
+            tick, inputs = self.pair_tick, inputs | self._read_slide_inputs(self.wiring.axes[1])
         if self._starved:
             inputs |= GAP_INPUT
         spindle, axis = self._blocks

@@ -4,8 +4,7 @@ import ast
 import functools
 from collections.abc import Callable
 
-from passo.drivers.seam import Play
-from passo.native import ptr32
+from passo.native import Play, ptr32
 from passo_host.build.compiler import expanded
 from passo_host.build.compiler.viper import as_plain_python
 from passo_host.resources import firmware_sources

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from passo.axis.scales import SLOT_S
-from passo.settings.board import Board, Wiring
-from passo.settings.values import Settings
+from passo.settings.axes import CROSS_SLIDE
+from passo.settings.board import Board
+from passo.settings.pins import wiring_for
+from passo.settings.values import Settings, settings_of_axis
 from passo.tick.scales import SLOT_CYCLES
 from passo_host.sim.machine_axis import MachineAxis
 from passo_host.sim.spindle import Spindle
@@ -28,9 +30,11 @@ class Machine(MachineAxis):
     """
 
     def __init__(self, settings: Settings, board: Board) -> None:
-        super().__init__(settings, Wiring(settings, board))
+        super().__init__(settings, wiring_for(settings, board))
         wiring = self.wiring
-        self.slide = MachineAxis(settings.of_slide(), wiring.slide) if wiring.slide else None
+        self.slide = None
+        if CROSS_SLIDE in settings.axes():
+            self.slide = MachineAxis(settings_of_axis(settings, CROSS_SLIDE), wiring.axes[1])
         lines = settings["spindle.encoder_lines"] or 0
         self.spindle = Spindle(4 * lines, float(settings["spindle.teeth"]))
         self.workpiece: Workpiece | None = None

@@ -22,18 +22,18 @@ class MotorPort:
     def energise(self, on: bool) -> None:
         self.energised = on
 
-    def make_pins_safe(self, wiring: Wiring) -> None:
+    def make_safe(self, wiring: Wiring) -> None:
         self.wiring, self._queued = wiring, None
         self.energised = wiring.hangs_on_motor
         self.outputs = dict.fromkeys(wiring.outputs, False)
 
     def rewire(self, wiring: Wiring, true_wiring: Wiring | None) -> None:
-        if not (self.wiring and wiring.same_motor(self.wiring)):
-            self.make_pins_safe(wiring)
+        if not (self.wiring and wiring.motor == self.wiring.motor):
+            self.make_safe(wiring)
         self.outputs = {role: self.outputs.get(role, False) for role in wiring.outputs}
         self.energised |= wiring.hangs_on_motor
         self.wiring, self._queued = wiring, None
-        self._drives_motor = bool(true_wiring and wiring.same_motor(true_wiring))
+        self._drives_motor = bool(true_wiring and wiring.motor == true_wiring.motor)
 
     def queue(self, direction: int, steps: int, first_cycle: int, last_cycle: int) -> None:
         assert self.wiring

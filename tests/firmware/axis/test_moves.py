@@ -3,8 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from passo.axis.braking import Braking
-from passo.axis.orders import Move
-from passo.axis.servo import band_speeds
+from passo.axis.servo import MoveOrder, band_speeds
 from passo.tick import approach, move
 from passo.tick.approach import braking_speed
 from passo.tick.scales import FINE, MAX_ACCEL, MAX_SPEED
@@ -63,9 +62,9 @@ def test_a_ramp_follows_the_torque_curve():
 
 def test_the_tick_holds_even_a_mad_order_to_the_limits(lathe):
     lathe.do("jog 0", "wait")
-    servo = lathe.console.controller.gate.lathe.axis.servo
+    servo = lathe.console.controller.gate.lathe.carriage.servo
     for target_step in (2**27, 2**30 - 2**27) * 2:
-        mad = Move(servo, target_step, 1)
+        mad = MoveOrder(servo, target_step, 1)
         mad.words[move.CRUISE_SPEED] = 2**29
         mad.words[move.APPROACH][approach.FAR_SPEED] = 2**29
         servo.obey(mad)
@@ -131,7 +130,7 @@ def test_a_held_move_resumes_but_a_held_cut_does_not(lathe):
 
 def test_steps_wait_for_the_driver_to_wake():
     lathe = Lathe(driver__enable_delay="200 ms")
-    assert not lathe.hardware.energised
+    assert not lathe.hardware.motors[0].energised
     asked_s = lathe.machine.now_s
     assert lathe.marks_during("move 1", "wait")[0].at_s - asked_s > 0.2
     lathe.assert_within_limits()
@@ -153,5 +152,5 @@ def test_a_dead_tick_is_named_and_the_watchdog_restarts_the_board(lathe):
     lathe.hardware.ticks_to_miss = 10**9
     said = " ".join(lathe.send("sim wait 2.5"))
     assert said.index("tick has died") < said.index("watchdog restarted")
-    assert not lathe.hardware.energised
+    assert not lathe.hardware.motors[0].energised
     lathe.refused("move 1", 9)

@@ -110,7 +110,7 @@ def test_a_load_that_would_fall_is_never_let_go_without_a_brake():
     lathe.do("move 5", "wait", "save")
     assert "brake" in lathe.refused("release", 5)
     lathe.type(b"\x03", 0.1)
-    assert lathe.hardware.energised and not lathe.machine.dropped
+    assert lathe.hardware.motors[0].energised and not lathe.machine.dropped
 
 
 @pytest.mark.parametrize("letting_go", [b"release\n", b"\x03"])
@@ -120,16 +120,16 @@ def test_the_brake_and_the_motor_overlap(letting_go):
     assert lathe.machine.carriage_mm == approx(4)
     since_s = lathe.machine.now_s
     lathe.wire.to_board.extend(letting_go)
-    while lathe.hardware.energised:
+    while lathe.hardware.motors[0].energised:
         lathe.run_pass()
     assert lathe.machine.now_s - since_s > 0.1
-    assert not lathe.hardware.outputs["brake"] and not lathe.machine.dropped
+    assert not lathe.hardware.motors[0].outputs["brake"] and not lathe.machine.dropped
 
 
 def test_a_self_locking_screw_may_be_released_but_its_place_is_then_unknown():
     lathe = Lathe(load__orientation="vertical")
     lathe.do("thread 1", "off", "release")
-    assert not lathe.hardware.energised
+    assert not lathe.hardware.motors[0].energised
     assert lathe.ask("status")["position_known"] == "0"
     assert "lost" in lathe.refused("pass", 33)
 

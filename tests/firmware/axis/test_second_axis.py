@@ -75,6 +75,6 @@ def test_measure_finds_its_wrong_lead():
 
 @pytest.mark.parametrize("line", ["move x 1", "zero x 5", "cut turn 5 to -1", "go", "home x"])
 def test_one_axis_refuses_it_and_loads_none_of_it(line, monkeypatch):
-    monkeypatch.setitem(sys.modules, "passo.slide.cross_slide", None)
-    monkeypatch.setitem(sys.modules, "passo.console.slide_commands", None)
+    monkeypatch.setitem(sys.modules, "passo.planner.coordinator", None)
+    monkeypatch.setitem(sys.modules, "passo.console.cycle_commands", None)
     assert "motor on the cross-slide" in Lathe().refused(line, errors.NOT_FITTED)

@@ -104,7 +104,7 @@ def outcome(lathe):
         re.sub(r" (spindle_[a-z]+|lag_mm)=[-.\d]+", "", reply)
         for reply in lathe.send("status", "stops", "get", "$G", "$#")
     ]
-    return told, lathe.machine.pulses, lathe.hardware.energised, lathe.flash.files
+    return told, lathe.machine.pulses, lathe.hardware.motors[0].energised, lathe.flash.files
 
 
 @functools.cache

@@ -52,7 +52,7 @@ def test_a_bad_line_gets_a_sentence_and_changes_nothing(lathe, line, code, hint)
     sentence = lathe.refused(line, code)
     assert hint in sentence and FRAMING.fullmatch(sentence)
     assert lathe.do("sim wait 0.05", "get", "status")[1:] == before
-    assert (lathe.machine.pulses, lathe.hardware.energised) == (0, False)
+    assert (lathe.machine.pulses, lathe.hardware.motors[0].energised) == (0, False)
 
 
 words = st.sampled_from(
@@ -106,7 +106,7 @@ def test_a_flood_loses_no_line_even_if_the_host_reads_late(lathe):
 def test_ctrl_c_leaves_the_rest_of_the_input_for_the_repl(lathe):
     lathe.do("move 1", "wait")
     lathe.type(b"\r\x03\r\x01")
-    assert (lathe.console, lathe.hardware.energised) == (None, False)
+    assert (lathe.console, lathe.hardware.motors[0].energised) == (None, False)
     assert bytes(lathe.wire.to_board) == b"\r\x01"
 
 

@@ -123,3 +123,29 @@ def test_the_strokes_are_where_the_tool_then_goes():
     for _, z_mm, x_mm in planned[:4]:
         assert min(abs(z_mm - z) + abs(x_mm - x) for z, x in path) < 0.02
     assert min(z for z, _ in path) == pytest.approx(planned[4][1], abs=0.5)
+
+
+def test_events_come_with_their_figures_only_while_they_are_asked_for(lathe):
+    def events_in_a_pass():
+        replies = lathe.do("stops -1 0", "feed 0.5", "wait", "return", "wait")
+        return [reply for reply in replies if reply.startswith("[EVENT:")]
+
+    lathe.do("sim spindle 300 0.1")
+    assert events_in_a_pass() == []
+    lathe.do("events on")
+    assert events_in_a_pass() == ["[EVENT:kind=at_stop position_mm=-1]"]
+    lathe.type(b"\x18")
+    assert events_in_a_pass() == []
+    lathe.refused("events", errors.BAD_USAGE)
+
+
+def test_the_offsets_are_the_same_whichever_front_end_set_them():
+    shop = Shop(10)
+    shop.work("G10 L1 P2 Z1.000001 X-2; M61 Q2; zero 3; G92 X4")
+    replies = shop.do("offsets")
+    assert fields(replies, "OFFSETS") == {"system": "G54", "tool": "2", "next_tool": "2"}
+    points = {point["name"]: point for point in (fields([r], "OFFSET") for r in replies[1:-1])}
+    assert points["T2"] == {"name": "T2", "z_mm": "1.000001", "x_mm": "-4"}
+    assert (points["zero"]["z_mm"], points["zero"]["x_mm"]) == ("-2.5", "-7.5")  # from 0.5, 0.5
+    status = shop.ask("status")
+    assert (float(status["position_mm"]), float(status["x_mm"])) == pytest.approx((3, 8), abs=0.001)

@@ -42,7 +42,7 @@ def test_only_at_standstill(lathe, word, busy):
 
 def test_position_and_holding_torque_outlast_an_apply(lathe):
     lathe.do("move 3", "wait", "set load.force 200", "apply")
-    assert lathe.hardware.energised
+    assert lathe.hardware.motors[0].energised
     lathe.do("move 0", "wait")
     assert lathe.machine.steps == 0
 

@@ -147,3 +147,23 @@ def test_a_tool_in_a_clear_bore_touches_nothing():
     shop = Shop(20, bore_mm=10)
     shop.work("move 1; move x 9; move -5; move 1; move x 21; move -5; wait")
     shop.assert_unharmed()
+
+
+def test_a_change_of_tool_is_named_as_the_reason_to_plan_again():
+    shop = Shop(10)
+    shop.work("G10 L1 P2 Z1 X1; move z 1 x 10.4; sim spindle 600 0.2")
+    shop.work("cut turn 9.8 to -1 feed 0.4; go; wait; M61 Q2")
+    assert "The tool has changed from 0 to 2" in shop.refused("again", errors.NO_THREAD)
+
+
+@pytest.mark.parametrize(
+    ("line", "quoted"),
+    [
+        ("cut part 8 width 4", "'width' is not expected"),
+        ("cut taper 8 to -5 taper 1/16", "'1/16' is not a taper"),
+        ("cut taper 8 to -5 taper MT2", "'MT2' is not a taper"),
+    ],
+)
+def test_a_word_that_is_not_understood_is_quoted_as_typed(line, quoted):
+    *said, final = Shop(10).send(line)
+    assert quoted in said[0] and final.startswith("error:")

@@ -4,7 +4,7 @@ import pytest
 
 from passo.axis.scales import SLOT_S
 from passo.native import words
-from passo.settings.board import Wiring
+from passo.settings.pins import wiring_for
 from passo.tick import axis
 from passo.tick.scales import SLOT_CYCLES, WRAP, difference
 from passo.tick.signals import INDEX_INPUT, TAKEN
@@ -27,7 +27,7 @@ class Rig:
 
     def __init__(self, lathe):
         self.hardware, self.machine = lathe.hardware, lathe.machine
-        self.wiring = Wiring(lathe.axis.settings, lathe.board)
+        self.wiring = wiring_for(lathe.axis.settings, lathe.board)
         self.hardware.halt()
         self.slots, self.direction = [], 1
         self.start()
@@ -140,13 +140,13 @@ def test_the_motor_turns_only_while_energised(new_lathe, invert):
     rig = Rig(new_lathe(driver__invert_enable=invert))
     rig.play((1, 1, 3))
     assert rig.machine.stepper.lost_steps == 3
-    rig.hardware.energise(True)
+    rig.hardware.motors[0].energise(True)
     rig.play((1, 1, 3))
     assert (rig.machine.steps, rig.machine.stepper.lost_steps) == (6, 3)
 
 
 def test_starting_again_restarts_the_count_and_leaves_the_motor_on(rig):
-    rig.hardware.energise(True)
+    rig.hardware.motors[0].energise(True)
     rig.run(rig.machine.spindle.turn_by_hand(0.2) + 0.01)
     assert difference(0, rig.told[-1][0]) == rig.machine.spindle.count() > 800
     rig.start()
@@ -156,7 +156,7 @@ def test_starting_again_restarts_the_count_and_leaves_the_motor_on(rig):
 
 
 def test_halt_ends_the_tick_the_steps_and_the_watchdog(rig):
-    rig.hardware.energise(True)
+    rig.hardware.motors[0].energise(True)
     rig.hardware.feed_watchdog()
     rig.slots = [(1, 0)] + [(1, 1)] * 500
     rig.run(0.05)
@@ -165,7 +165,7 @@ def test_halt_ends_the_tick_the_steps_and_the_watchdog(rig):
     ticks, pulses = len(rig.told), rig.machine.pulses
     rig.run(3)
     assert (len(rig.told), rig.machine.pulses) == (ticks, pulses)
-    assert pulses and not rig.hardware.energised
+    assert pulses and not rig.hardware.motors[0].energised
 
 
 def test_the_watchdog_bites_once_armed_and_left(rig):
@@ -249,4 +249,4 @@ def test_a_watchdog_restart_is_an_alarm(new_lathe):
 def test_a_new_output_pin_leaves_the_motor_on(new_lathe):
     lathe = new_lathe()
     lathe.do("jog 0.1", "wait", "set pins.spindle_ok 21", "apply")
-    assert lathe.hardware.energised
+    assert lathe.hardware.motors[0].energised

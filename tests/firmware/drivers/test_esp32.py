@@ -101,7 +101,7 @@ def test_a_longer_stall_costs_no_step_or_else_is_an_alarm(lathe, stall_us):
     else:
         assert stall_us < 26_000 and lathe.machine.carriage_mm == pytest.approx(2.54)
         assert lathe.machine.stepper.slipped_steps == 0
-    assert lathe.console.controller.gate.lathe.axis.position.step() == lathe.machine.steps
+    assert lathe.console.controller.gate.lathe.carriage.position.step() == lathe.machine.steps
 
 
 @pytest.mark.parametrize("costs", [Costs(2), Costs(1, fifo_us=40)], ids=["slow", "quick"])
@@ -118,7 +118,7 @@ def test_after_a_long_stall_at_rest_the_writing_is_in_step_with_the_ring_again(c
 
 @pytest.mark.parametrize("collection_us", [4000, 7000, 12_000])
 def test_and_so_it_is_if_a_collection_falls_just_before_the_ring_is_filled(lathe, collection_us):
-    stream, chip = lathe.hardware.steps, lathe.chip
+    stream, chip = lathe.hardware.look_ahead, lathe.chip
     fill_ring, stalls_us = stream._fill_ring, [collection_us]
     stream._fill_ring = lambda: (stalls_us and chip.spend(stalls_us.pop()), fill_ring())
     chip.stall(40_000)
@@ -225,7 +225,7 @@ def test_an_e_stop_cuts_the_stream_and_the_dropped_steps_are_not_counted(
 ):
     lathe = Esp32Lathe(pins__estop=13, axis__backlash=backlash_mm)
     lathe.stall_at_random(stall_us)
-    servo, delays_us = lathe.console.controller.gate.lathe.axis.servo, []
+    servo, delays_us = lathe.console.controller.gate.lathe.carriage.servo, []
     for phase in range(12):
         lathe.do(f"jog {9 * (-1) ** phase}", "sim wait 0.04")
         pressed_us = lathe.chip.now_us + 2000 + phase * SLOT_US * 9.1

@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from passo.errors import Refused
-from passo.gcode.block import Block
+from passo.gcode.dialect import Dialect
 from passo.gcode.text import motion_named
+from passo.gcode.words import Words
 from passo_host.errors import BadInput
-from passo_host.operate.gcode import Job
 from passo_host.operate.program_file import read_program
+from passo_host.operate.streaming import Streamer
 from tests.firmware.console import grammar
 from tests.firmware.gcode import oracle
 from tests.firmware.gcode.test_grbl import STEP_MM
@@ -27,16 +28,19 @@ scraps = st.text("GMZKFgz0123456789.+- \t();%,e$", max_size=16)
 def test_a_line_is_refused_or_read_word_for_word(lines):
     for line in lines:
         try:
-            block = Block(line)
+            block = Words(line, Dialect)
         except Refused as refusal:
             assert ": " in str(refusal)
             continue
         words = oracle.gcode_words(line)
         codes = {f"{letter}{float(number):g}" for letter, number in words if letter in "GM"}
-        values = [(letter, oracle.exact(number)) for letter, number in block.values.items()]
+        values = [(letter, Fraction(text)) for letter, text in block.written.items()]
         assert values == [word for word in words if word[0] not in "GM"]
         no_effect = {"G7", "G8", "G40", "G54", "G61", "G91.1", "G97", "M7", "M8", "M9"}
-        assert set(block.codes.values()) == codes - no_effect
+        is_beside_a_motion = "G80" in codes and codes & {"G0", "G1", "G33"}
+        assert set(block.codes.values()) == codes - no_effect - (
+            {"G80"} if is_beside_a_motion else set()
+        )
         assert (motion_named(line, "G0") == "G33") == ("G33" in codes)
 
 
@@ -123,7 +127,7 @@ def path(tmp_path_factory):
 
 def ends_a_program(line):
     try:
-        Block(line)
+        Words(line, Dialect)
     except Refused:
         return False
     return bool({("M", 2), ("M", 30)} & set(oracle.gcode_words(line)))
@@ -165,6 +169,6 @@ def test_any_file_is_refused_by_name_or_gives_only_g_code_that_is_safe_to_send(p
 def test_the_host_waits_for_the_operator_wherever_the_board_pauses(lathe, path, pause):
     path.write_text(f"{pause}\nG0 Z1\n")
     pauses = []
-    list(Job(lathe, pauses.append, works_spindle=False).run(read_program(path)))
-    assert pauses == [f"{path}:1"]
+    list(Streamer(lathe, pauses.append, sends_ahead=False).run(read_program(path)))
+    assert pauses == [f"{path}:1: Paused by M0"]
     assert lathe.machine.carriage_mm == approx(1, abs=STEP_MM)

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from passo.gcode.block import Block
+from passo.gcode.dialect import Dialect
+from passo.gcode.words import Words
 from passo.lathe.jobs import Owner
-from passo.ratio import Ratio
 from passo_host.protocol import is_final
 from tests.firmware.console.test_console import FRAMING
 from tests.lathe import Lathe
@@ -22,7 +22,6 @@ BAD_GCODE = [
     ("G0 Z1,5", 1, "letter"),
     ("G0 Z1 5", 1, "letter"),
     ("G0 Z5 (never closed", 1, "comment"),
-    ("/G0 Z5", 1, "letter"),
     ("G0 Z", 2, "no number"),
     ("G0 Z1.2.3", 2, "not a number"),
     ("G0 Z--1", 2, "not a number"),
@@ -76,7 +75,6 @@ def ends_at(lathe, *lines):
     return approx(lathe.machine.carriage_mm, abs=STEP_MM / 2)
 
 
-@pytest.mark.slow
 def test_the_banner_comes_at_boot_and_after_a_reset(lathe):
     for greeting in (lathe.greeting, lathe.type(b"\x18")):
         assert greeting[0] == BANNER
@@ -110,7 +108,7 @@ def test_a_bad_line_gets_a_sentence_and_changes_nothing(lathe, line, code, hint)
     sentence = lathe.refused(line, code)
     assert hint in sentence and FRAMING.fullmatch(sentence)
     assert lathe.do("sim wait 0.05", "$G", "$#", "status")[1:] == before
-    assert (lathe.machine.pulses, lathe.hardware.energised) == (0, False)
+    assert (lathe.machine.pulses, lathe.hardware.motors[0].energised) == (0, False)
 
 
 def test_units_distances_and_comments(lathe):
@@ -297,6 +295,23 @@ def test_any_lines_get_one_final_reply_each_and_keep_to_the_limits(lines):
 )
 def test_a_line_reads_the_same_however_it_is_laid_out(nanometres, order, gap):
     words = ["g01", f"Z {nanometres / 1e6:+.6f}", "f300."]
-    block = Block(gap + gap.join(words[at] for at in order) + ";Z7")
-    assert block.codes == {"motion": "G1"}
-    assert block.values == {"Z": Ratio(nanometres, 10**6), "F": Ratio(300)}
+    read = Words(gap + gap.join(words[at] for at in order) + ";Z7", Dialect)
+    assert read.codes == {"motion": "G1"}
+    assert read.take_nm("Z", 10**6) == nanometres and read.numbers == {"F": 300}
+
+
+@pytest.mark.parametrize("preset", ["mini-lathe", "mini-lathe-xz"])
+@pytest.mark.parametrize(
+    ("line", "end_mm"),
+    [("G64", 0), ("G64 P0.01", 0), ("G80 G0 Z1", 1), ("/G0 Z1", 1), ("O100", 0)],
+)
+def test_what_two_axes_take_for_granted_one_takes_too(preset, line, end_mm):
+    lathe = Lathe(preset, axis__backlash=0)
+    lathe.do(line, "G4 P0")
+    assert lathe.machine.carriage_mm == approx(end_mm, abs=STEP_MM)
+
+
+def test_the_cross_slide_has_its_own_numbered_settings():
+    told = dict(row[1:].split("=") for row in Lathe("mini-lathe-xz").do("$$")[:-1])
+    figures = [float(told[number]) for number in ("100", "110", "102", "112")]
+    assert figures == [1600, 900, 3023.622, 1329.2]

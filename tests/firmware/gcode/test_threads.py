@@ -148,3 +148,31 @@ def test_what_cannot_be_cut_moves_nothing(first, line, code, words):
     before, replies = shop.place(), shop.send(line, "sim wait 0.5")
     assert f"error:{code % 100}" in replies and words in " ".join(replies)
     assert shop.place() == before
+
+
+@pytest.mark.parametrize(
+    "job", [b"G76 P1.5 Z-12 I-1 J0.5 K1\n", b"cut thread M10 to -12 passes 2\ngo\n"]
+)
+@pytest.mark.parametrize("rpm", [0, -200])
+def test_a_program_and_a_cycle_both_withdraw_when_the_spindle_stops(job, rpm):
+    shop = ProgramShop()
+    shop.run_program("G0 X6 Z3")
+    shop.type(job)
+    shop.until(lambda: shop.tool[0] < -2)
+    shop.machine.spindle.ramp(rpm, 0.6)
+    said = " ".join(shop.type(b"", 1.5))
+    assert "ALARM:14" in said and "The spindle stopped or reversed" in said
+    assert shop.place()[1] >= 5.999
+    shop.assert_stays_still("sim spindle 400 0.3", "clear")
+    assert shop.bar.crash_mm == 0
+
+
+@pytest.mark.parametrize("line", [b"G33 Z-12 K1.5\n", b"G95 G1 Z-12 F0.4\n"])
+def test_a_cut_with_no_known_way_out_does_not_set_off_again_with_the_spindle(line):
+    shop = ProgramShop()
+    shop.run_program("G0 X6 Z3")
+    shop.type(line)
+    shop.until(lambda: shop.tool[0] < 1)
+    said = " ".join(shop.send("sim spindle 0 0.4", "sim wait 0.2"))
+    assert "ALARM:14" in said and "Withdraw the tool" in said
+    shop.assert_stays_still("sim spindle 400 0.3")

@@ -21,7 +21,7 @@ def lathe():
 @pytest.fixture
 def cutting(lathe):
     lathe.do("thread 1.25", "sim spindle 600 0.3")
-    assert lathe.hardware.outputs["spindle_ok"]
+    assert lathe.hardware.motors[0].outputs["spindle_ok"]
     return lathe
 
 
@@ -42,11 +42,11 @@ def test_each_fault_stops_the_axis_and_says_what_holds(cutting, line, code, caus
     number, sentence = cutting.alarm(line, "sim wait 0.2")
     assert number == code and cause in sentence
     assert f"Position {position}. Thread phase {phase}" in sentence
-    assert not cutting.hardware.outputs["spindle_ok"]
+    assert not cutting.hardware.motors[0].outputs["spindle_ok"]
     cutting.assert_stays_still("jog 1", "pass", "return", "~", line.replace(" on", " off"))
 
     cutting.assert_stays_still("sim spindle 300 0.2", "clear")
-    assert cutting.hardware.outputs["spindle_ok"]
+    assert cutting.hardware.motors[0].outputs["spindle_ok"]
     if position == "holds":
         cutting.assert_position_is_true()
         cutting.assert_within_limits()
@@ -70,7 +70,7 @@ def test_spindle_ok_never_rises_if_the_estop_is_open_at_power_on(lathe):
     lathe.power_cycle()
     for _ in range(20):
         lathe.console.poll()
-        assert not lathe.hardware.outputs["spindle_ok"]
+        assert not lathe.hardware.motors[0].outputs["spindle_ok"]
         lathe.hardware.run_slot()
 
 
@@ -81,7 +81,7 @@ def test_an_estop_at_rest_loses_nothing(lathe):
 def test_an_estop_applies_the_brake():
     lathe = Lathe(**PINS, pins__brake=16)
     lathe.alarm("move 20", "sim wait 0.2", "sim estop on")
-    assert not lathe.hardware.outputs["brake"]
+    assert not lathe.hardware.motors[0].outputs["brake"]
 
 
 def test_an_alarm_cancels_a_motion_that_is_waiting_for_the_driver():

@@ -167,3 +167,10 @@ def test_the_very_first_line_finds_the_axis_at_rest(line):
     lathe = ScriptedLathe(**SHORT)
     lathe.power_cycle()
     assert list(lathe.exchange(line))[-1] == "ok"
+
+
+def test_a_screw_with_lead_error_at_its_start_reads_0_and_returns_to_a_stop_there():
+    lathe = ScriptedLathe(screw__lead_error="-100:0,100:0.04")
+    assert lathe.status()["position_mm"] == "0.0000"
+    assert lathe.rests_at("stops 0 -8; thread 1.5; sim spindle 200; wait") == approx(-8, abs=0.001)
+    assert lathe.rests_at("return") == approx(0, abs=0.001)

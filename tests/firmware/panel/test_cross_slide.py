@@ -12,8 +12,6 @@ from passo.panel import (
     cycle_page,
     dialled_cycle,
     slide_keys,
-    slide_readout,
-    slide_tools,
 )
 from passo.panel.tm1638 import Tm1638
 from passo_host.sim.tool import turning_tool
@@ -291,10 +289,10 @@ def test_a_plain_pass_is_still_there(lathe):
 
 def test_every_word_can_be_drawn(lathe):
     chip = Tm1638(lathe.hardware, lathe.machine.panel_pins)
-    modules = (cycle_page, dialled_cycle, slide_keys, slide_readout, slide_tools)
+    modules = (cycle_page, dialled_cycle, slide_keys)
     nodes = [node for module in modules for node in ast.walk(ast.parse(inspect.getsource(module)))]
     texts = {node.value for node in nodes if isinstance(getattr(node, "value", 0), str)}
-    for text in {text for text in texts if len(text) <= 8} - {"Panel: ", "cycle", "Cycle", "Point"}:
+    for text in {text for text in texts if len(text) <= 8} - {"Panel: ", "Cycle", "PointMm"}:
         chip.show(text, 0)
         assert lathe.panel.text().rstrip() == text.rstrip()
 

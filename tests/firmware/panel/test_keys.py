@@ -6,7 +6,7 @@ import inspect
 import pytest
 from pytest import approx
 
-from passo.panel import dial, jogging, panel, readout, tools, words
+from passo.panel import dial, jogging, panel, readout, setup_pages, words
 from passo.panel.tm1638 import Tm1638
 from tests.firmware.panel.operator import PanelLathe
 
@@ -190,12 +190,12 @@ def test_what_does_not_fit_the_digits_is_cut_short(lathe):
 
 def test_every_word_can_be_drawn(lathe):
     chip = Tm1638(lathe.hardware, lathe.machine.panel_pins)
-    modules = (dial, jogging, panel, readout, tools, words)
+    modules = (dial, jogging, panel, readout, setup_pages, words)
     nodes = [node for module in modules for node in ast.walk(ast.parse(inspect.getsource(module)))]
     texts = {node.value for node in nodes if isinstance(getattr(node, "value", 0), str)}
     texts = {text for text in texts if len(text) <= 8 and text != text.lower()} - {"Panel: "}
     assert len(texts) > 30
-    for text in [*texts, "-0.123", "4567.89"]:
+    for text in [*texts, "d HAnd", "dL", "dr", "-0.123", "4567.89"]:
         chip.show(text, 0)
         assert lathe.panel.text().rstrip() == text.rstrip()
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from passo.errors import Refused
-from passo.lathe.gearing import parse_pitch
 from passo.settings import kinds, store, units
 from passo.settings.schema import lookup
 from passo.settings.values import Settings
+from passo.spindle.gearing import parse_pitch
 from passo_host.sim.flash import Flash
 from tests.firmware.console import grammar
 from tests.firmware.gcode import oracle

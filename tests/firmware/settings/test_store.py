@@ -67,4 +67,4 @@ def test_a_board_without_good_settings_says_so_and_does_not_move(stored, complai
         assert complaint in lathe.refused(line, 7)
     assert lathe.ask("status")["state"] == "unconfigured"
     assert lathe.machine.pulses == 0
-    assert not lathe.hardware.energised
+    assert not lathe.hardware.motors[0].energised

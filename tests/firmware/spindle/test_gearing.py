@@ -5,8 +5,8 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from passo.lathe.helix import new_helix
 from passo.ratio import Ratio
+from passo.spindle.helix import new_helix
 from passo.tick import helix
 from passo_host.protocol import fields
 from passo_host.sim.spindle import SKEW_COUNTS

@@ -10,9 +10,9 @@ from passo.settings import store
 from passo_host.axis_file import load_axis
 from passo_host.build import file_system
 from passo_host.errors import BadInput
+from passo_host.inches.figures import METRIC
 from passo_host.operate import sync
 from passo_host.report import sizing
-from passo_host.report.inches import METRIC
 from passo_host.report.plot import picture
 from passo_host.resources import PRESETS
 from tests.host.command import ON_SIM, passo

@@ -4,12 +4,12 @@ import re
 
 import pytest
 
-from passo.settings.board import Wiring
+from passo.settings.pins import wiring_for
 from passo_host.axis_file import load_axis
 from passo_host.report.slips import likely_slips
 from tests.firmware.drivers.esp32_stand_in.board import Esp32Lathe
-from tests.host.axis_file.test_interview import accept_defaults_until
 from tests.host.command import passo
+from tests.host.interview.test_interview import accept_defaults_until
 from tests.host.terminal import at_a_terminal, needs_pty
 from tests.lathe import axis_with
 
@@ -17,7 +17,7 @@ WIRE_THEM = "Wire STEP to GP41, DIR to GP42, ENABLE to GP21"
 
 
 def pins_of(axis):
-    return Wiring(axis.settings, axis.board).pins
+    return wiring_for(axis.settings, axis.board).pins
 
 
 def test_settings_that_name_no_pins_keep_those_of_the_first_release():

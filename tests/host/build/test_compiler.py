@@ -1,6 +1,7 @@
 """What is compiled must do just what its source does. tests/micropython has the real firmware."""
 
 import hashlib
+import re
 import subprocess
 import sys
 
@@ -236,3 +237,48 @@ def test_a_cramped_boards_build_keeps_every_attribute_and_parameter(tmp_path):
     sources = {"toy": "", "toy.start": SAME_ON_A_CRAMPED_BOARD}
     files = compile_program(sources, {"toy.start": ["run"]}, None, placement=Placement.CRAMPED_HEAP)
     assert run_compiled(files, tmp_path) == "two axes 3\n"
+
+
+HELPERS = """
+def only_for_late(number):
+    return _doubled(number)
+
+def _doubled(number):
+    return 2 * number
+
+def for_both():
+    return 1
+
+def whose_result_lasts():
+    return lambda: 5
+"""
+LATE = """
+from toy.helpers import for_both, only_for_late, whose_result_lasts
+
+def work():
+    return only_for_late(3) + for_both(), whose_result_lasts()
+"""
+UNLOADING = """
+import sys
+from toy.helpers import for_both
+
+def run():
+    from toy.late import work
+    number, lasting = work()
+    getattr(sys.modules["toy.late"], "__dict__").clear()
+    print(number, for_both(), lasting())
+"""
+
+
+def test_on_a_cramped_board_a_function_goes_where_its_only_caller_is(tmp_path):
+    sources = {"toy": "", "toy.helpers": HELPERS, "toy.late": LATE, "toy.start": UNLOADING}
+    texts = []
+    files = compile_program(
+        sources,
+        {"toy.start": ["run"]},
+        None,
+        lambda t: texts.append(t) or t,
+        Placement.CRAMPED_HEAP,
+    )
+    assert re.findall(r"^def (\w+)", texts[1], re.M) == ["_doubled", "only_for_late", "work"]
+    assert run_compiled(files, tmp_path) == "7 1 5\n"

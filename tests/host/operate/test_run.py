@@ -12,8 +12,10 @@ from pytest import approx
 
 from passo_host.errors import BadInput, Failure
 from passo_host.link import ask, open_serial_link
-from passo_host.operate.gcode import Job
 from passo_host.operate.program_file import read_program
+from passo_host.operate.program_start import find_start
+from passo_host.operate.simulated_spindle import SimulatedSpindle
+from passo_host.operate.streaming import Streamer
 from passo_host.protocol import fields
 from tests import ROOT
 from tests.firmware.gcode.test_grbl_cuts import width_um
@@ -62,7 +64,9 @@ def test_a_two_pass_file_cuts_one_groove_at_two_speeds(lathe):
         lathe.assert_stays_still()
         pauses.append(len(lathe.machine.marks))
 
-    list(Job(lathe, operator, works_spindle=True).run(read_program(EXAMPLE)))
+    streamer = Streamer(lathe, operator, sends_ahead=False)
+    spindle = SimulatedSpindle(streamer, print)
+    list(streamer.run(spindle.attending(read_program(EXAMPLE), find_start(lathe))))
     marks, cuts = lathe.machine.marks, []
     for one, rpm in ((marks[: pauses[0]], 200), (marks[pauses[1] :], 700)):
         one = [mark for mark in one if -8.5 < mark.carriage_mm < -2]
@@ -78,7 +82,7 @@ def test_a_two_pass_file_cuts_one_groove_at_two_speeds(lathe):
 def test_it_stops_at_the_first_error_once_the_lines_before_are_done(lathe, program):
     path = program("G0 Z3\n\nG0 X1\nG0 Z9\n")
     with pytest.raises(Failure, match=r"part.nc:3: There is no X axis.*error:20"):
-        list(Job(lathe, print, works_spindle=False).run(read_program(path)))
+        list(Streamer(lathe, print, sends_ahead=False).run(read_program(path)))
     lathe.assert_stays_still()
     assert lathe.machine.carriage_mm == approx(3, abs=2e-4)
 
@@ -87,7 +91,7 @@ def test_an_alarm_in_the_last_move_fails_the_run(lathe, program):
     lathe.do("sim spindle 900")
     lathe.machine.spindle.ramp(1300, 2)
     with pytest.raises(Failure, match=r"Overspeed.*ALARM:14"):
-        list(Job(lathe, print, works_spindle=False).run(read_program(program("G33 Z-90 K1.25"))))
+        list(Streamer(lathe, print, sends_ahead=False).run(read_program(program("G33 Z-90 K1.25"))))
 
 
 def test_the_command_pauses_and_tells_how_it_ended(program):

@@ -7,9 +7,9 @@ from matplotlib.image import imread
 from pytest import approx
 
 from passo_host.errors import BadInput
+from passo_host.inches.figures import METRIC
 from passo_host.plot_file import save_plot
 from passo_host.report import sizing
-from passo_host.report.inches import METRIC
 from passo_host.report.plot import draw, picture
 from passo_host.report.text import as_text
 from passo_host.resources import PRESETS

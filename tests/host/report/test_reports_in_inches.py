@@ -3,8 +3,8 @@ import re
 import pytest
 from pytest import approx
 
+from passo_host.inches.figures import METRIC, Units, reworded
 from passo_host.report import sizing
-from passo_host.report.inches import METRIC, Units, reworded
 from passo_host.report.plot import picture
 from passo_host.resources import PRESETS
 from tests.host.command import passo

@@ -14,7 +14,7 @@ import mpy_cross
 
 from passo_host.build.compiler import in_flash
 from passo_host.build.compiler.inliner import expand_inline_calls
-from passo_host.build.compiler.linker import connect, link, stamped
+from passo_host.build.compiler.linker import connect, link, move_functions_to_their_callers, stamped
 from passo_host.build.compiler.name_table import add_name_table, commonest_names_first
 from passo_host.build.compiler.namer import name_globals
 from passo_host.build.compiler.names import Units
@@ -63,6 +63,8 @@ def compile_program(
     prune(units)
     first_path = _path_of(next(iter(units)))
     texts = move_texts_out(units, first_path)
+    if placement is Placement.CRAMPED_HEAP:
+        move_functions_to_their_callers(units)
     connect(units)
     name_globals(units)
     forget_class_names(units)

@@ -8,6 +8,7 @@ Where code takes no heap that gains nothing, and such a module may join the unit
 
 import ast
 import hashlib
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,6 +19,7 @@ from passo_host.build.compiler.names import (
     Units,
     bound_names,
     is_linked,
+    used_names,
 )
 
 # MicroPython looks among the built-ins only after it has been through all of a unit's globals.
@@ -50,6 +52,38 @@ def link(
             )
             units[entry].body.append(export)
     return units
+
+
+def move_functions_to_their_callers(units: Units) -> None:
+    """A function that only one other unit calls goes into it, and takes RAM only while that does.
+
+    It stays if any of its code could run after it has returned, when that unit may have gone.
+    """
+    calls = {name: Counter(_called_in(unit)) for name, unit in units.items()}
+    uses = Counter(name for unit in units.values() for name in used_names(unit))
+    for home, unit in units.items():
+        for node in reversed(unit.body):
+            if not isinstance(node, ast.FunctionDef) or not _ends_with_its_call(node):
+                continue
+            callers = [name for name in units if calls[name][node.name] == uses[node.name]]
+            if len(callers) == 1 and callers != [home]:
+                unit.body.remove(node)
+                units[callers[0]].body.insert(0, node)
+                move_functions_to_their_callers(units)  # those that it calls may now follow
+                return
+
+
+def _called_in(unit: ast.Module) -> Iterator[str]:
+    for node in ast.walk(unit):
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
+            yield node.func.id
+
+
+def _ends_with_its_call(function: ast.FunctionDef) -> bool:
+    lasting = ast.FunctionDef | ast.Lambda | ast.GeneratorExp | ast.Yield | ast.YieldFrom
+    inner = [node for node in ast.walk(function) if node is not function]
+    is_plain = not (function.decorator_list or function.args.defaults)
+    return is_plain and not any(isinstance(node, lasting) for node in inner)
 
 
 def connect(units: Units) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from passo_host.build.compiler.names import (
+    NATIVE,
     Units,
     bound_names,
     is_linked,
@@ -94,7 +95,10 @@ def _runs_code(node: ast.AST) -> bool:
     """Whether merely defining it runs code, as a call or a decorator does."""
     match node:
         case ast.FunctionDef(decorator_list=decorators, args=arguments):
-            return (bool(decorators) and not is_viper(node)) or _runs_code(arguments)
+            is_inert = is_viper(node) or list(map(ast.unparse, decorators)) in ([], ["property"])
+            return not is_inert or _runs_code(arguments)
+        case ast.Call(ast.Name(function)) if function == NATIVE + "stored":
+            return False
         case ast.Call() | ast.ClassDef(decorator_list=[_, *_]):
             return True
     return any(map(_runs_code, ast.iter_child_nodes(node)))
@@ -117,8 +121,10 @@ def _method_that_may_go(node: ast.stmt) -> str | None:
 
 
 def _one_name_each(node: ast.stmt) -> list[ast.stmt]:
-    """`A, B = 1, 2` and `A, B = range(2)` as two statements."""
+    """`A, B = 1, 2`, `A, B = range(2)` and `A = B = object` as two statements."""
     match node:
+        case ast.Assign([_, _, *_] as names, ast.Name("object") as value):
+            return [ast.Assign([name], value) for name in names]
         case ast.Assign([ast.Tuple(names)], ast.Tuple(values) as row) if _is_constant(row):
             pass
         case ast.Assign(

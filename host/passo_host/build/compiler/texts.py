@@ -8,13 +8,16 @@ import ast
 from passo_host.build.compiler.linker import link
 from passo_host.build.compiler.names import INTERNED_CHARS, NATIVE, CannotKeep, Units
 
-_SIZE_BITS = 9
+_LONGEST_BYTES = 511
+_GRAIN_BYTES = 8  # of a text's place, which then takes only two bytes of bytecode
+_MARKS = [NATIVE + name for name in ("keeps_texts", "stored", "fetched")]  # which it uses up
 _READER = f"""
 file = open(PATH, "rb")
 
-def fetch(place):
-    file.seek(-(place >> {_SIZE_BITS}), 2)
-    return file.read(place & {(1 << _SIZE_BITS) - 1}).decode()
+def fetch(place, *values):
+    file.seek(-{_GRAIN_BYTES} * place, 2)
+    text = file.read(int.from_bytes(file.read(2), "big")).decode()
+    return text.format(*values) if values else text
 
 class Table:
     def __init__(self, places):
@@ -30,6 +33,7 @@ def move_texts_out(units: Units, path: str) -> bytes:
     mover = _Mover()
     for unit in units.values():
         mover.visit(unit)
+        unit.body = [node for node in unit.body if getattr(node, "name", "") not in _MARKS]
     reader = link({"flash": ast.parse(_READER.replace("PATH", repr(path)))}, {"flash": []})
     next(iter(units.values())).body[:0] = reader["flash"].body
     return mover.stored
@@ -38,11 +42,13 @@ def move_texts_out(units: Units, path: str) -> bytes:
 class _Mover(ast.NodeTransformer):
     def __init__(self) -> None:
         self.stored = b""  # it grows at the front, as a place is counted from the file's end
+        self._places: dict[bytes, int] = {}
         self._in_function = False  # elsewhere a text would be fetched once, and then kept
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         if any("asm_pio" in ast.unparse(decorator) for decorator in node.decorator_list):
             return node  # it runs with the assembler's globals in place of ours
+        node.decorator_list = [self.visit(decorator) for decorator in node.decorator_list]
         for decorator in node.decorator_list:
             if ast.unparse(decorator) == NATIVE + "keeps_texts":
                 node.decorator_list.remove(decorator)
@@ -60,8 +66,10 @@ class _Mover(ast.NodeTransformer):
         """As MicroPython itself reads an f-string: one text, and a call of its `format`."""
         values = [part.value for part in node.values if isinstance(part, ast.FormattedValue)]
         template = ast.Constant("".join(map(_template_for, node.values)))
-        method = ast.Attribute(self.visit(template), "format", ast.Load())
-        return ast.Call(method, [self.visit(value) for value in values], [])
+        values = [self.visit(value) for value in values]
+        if values and self._in_function and _is_worth_moving(template):
+            return _call("flash:fetch", self._place_of(template), *values)
+        return ast.Call(ast.Attribute(template, "format", ast.Load()), values, [])
 
     def visit_Constant(self, node: ast.Constant) -> ast.expr:
         is_moved = self._in_function and _is_worth_moving(node)
@@ -73,7 +81,12 @@ class _Mover(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
-        if ast.unparse(node.func) == "passo.rows:Rows":
+        function = ast.unparse(node.func)
+        if function == NATIVE + "stored":
+            return self._place_of(node.args[0])
+        if function == NATIVE + "fetched":
+            return _call("flash:fetch", self.visit(node.args[0]))
+        if function == "passo.rows:Rows":
             node.args = [self._one_at_a_time(rows) for rows in node.args]
         return self.generic_visit(node)
 
@@ -89,18 +102,20 @@ class _Mover(ast.NodeTransformer):
 
     def _place_of(self, text: ast.expr) -> ast.expr:
         data = ast.literal_eval(text).encode()
-        if data not in self.stored:
-            self.stored = data + self.stored
-        return ast.Constant((len(self.stored) - self.stored.index(data)) << _SIZE_BITS | len(data))
+        if data not in self._places:
+            entry = len(data).to_bytes(2, "big") + data
+            self.stored = entry + bytes(-len(entry) % _GRAIN_BYTES) + self.stored
+            self._places[data] = len(self.stored) // _GRAIN_BYTES
+        return ast.Constant(self._places[data])
 
 
 def _is_worth_moving(node: ast.expr) -> bool:
     text = node.value if isinstance(node, ast.Constant) and isinstance(node.value, str) else ""
-    return INTERNED_CHARS < len(text.encode()) < 1 << _SIZE_BITS
+    return INTERNED_CHARS < len(text.encode()) <= _LONGEST_BYTES
 
 
-def _call(function: str, argument: ast.expr) -> ast.expr:
-    return ast.Call(ast.Name(function, ast.Load()), [argument], [])
+def _call(function: str, *arguments: ast.expr) -> ast.expr:
+    return ast.Call(ast.Name(function, ast.Load()), list(arguments), [])
 
 
 def _template_for(part: ast.expr) -> str:

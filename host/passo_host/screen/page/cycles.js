@@ -1,65 +1,68 @@
 // A short form for each cycle. A field that is left blank is left to the board.
 
+import CUT_WORDS from "./cut_words.js"; // which the server makes from the firmware's table
 import { lineFrom, send, setField } from "./fields.js";
 import { lathe, onChange, units } from "./lathe.js";
 import { length, spaced } from "./lengths.js";
 import { say, sayUnlessHeld } from "./messages.js";
 import { byId, choice, element, recall, remember, setText } from "./page.js";
 
-// The word that goes before the figure, the field's name, and what else the input has.
-const TO = ["to", "To Z", { required: true, mm: "-15", inch: "-0.6" }];
-const FEED = ["feed", "Feed in a turn"];
-const CUTS = [FEED, ["depth", "Depth of cut"], ["finish", "Finishing cut"]];
-const INSIDE = ["inside", "Inside", { isSwitch: true }];
-
-const CYCLES = {
-  thread: {
-    start: "before the face, and clear of the crest",
-    fields: [
-      ["", "Thread or pitch", { required: true, thread: "", mm: "M10", inch: "3/8-16 UNC" }],
-      TO,
-      ["from", "From diameter"],
-      ["passes", "Passes"],
-      ["spring", "Spring passes"],
-      ["starts", "Starts"],
-      ["rpm", "Fastest rpm"],
-      ["left", "Left hand", { isSwitch: true }],
-      INSIDE,
-    ],
-  },
-  turn: {
-    start: "before the face, at the bar's diameter; or at the hole's, to bore",
-    fields: [["", "Diameter", { required: true }], TO, INSIDE, ...CUTS],
-  },
-  taper: {
-    start: "before the face, at the bar's diameter. Give at most one of the three slopes",
-    fields: [
-      ["", "Diameter at face", { required: true }],
-      TO,
-      INSIDE,
-      ["end", "Diameter at end"],
-      ["taper", "or 1 in"],
-      ["angle", "or included angle"],
-      ...CUTS,
-    ],
-  },
-  ball: {
-    start: "before the face, at the bar's diameter",
-    fields: [["", "Diameter", { required: true }], ["radius", "Radius"], ["to", "To Z"], ...CUTS, INSIDE],
-  },
-  face: {
-    start: "just outside the bar, at the Z where its metal begins",
-    fields: [["", "To diameter"], ["to", "To Z", { required: true }], INSIDE, ...CUTS],
-  },
-  part: {
-    start: "just outside the bar, at the Z of the cut",
-    fields: [["", "To diameter"], ["peck", "Peck"], FEED, INSIDE],
-  },
+// What the form calls a word, or one cycle's word. One with no label is left to the console.
+const LABELS = {
+  size: "Diameter",
+  "thread size": "Thread or pitch",
+  "taper size": "Diameter at face",
+  "face size": "To diameter",
+  "part size": "To diameter",
+  to: "To Z",
+  from: "From diameter",
+  end: "Diameter at end",
+  radius: "Radius",
+  "taper taper": "or 1 in",
+  "taper angle": "or included angle",
+  passes: "Passes",
+  spring: "Spring passes",
+  starts: "Starts",
+  "thread rpm": "Fastest rpm",
+  feed: "Feed in a turn",
+  depth: "Depth of cut",
+  "thread depth": "",
+  finish: "Finishing cut",
+  peck: "Peck",
+  left: "Left hand",
+  inside: "Inside",
 };
+// What a field starts out with.
+const TO = { mm: "-15", inch: "-0.6" };
+const FILLED = {
+  "thread size": { thread: "", mm: "M10", inch: "3/8-16 UNC" },
+  "thread to": TO,
+  "turn to": TO,
+  "taper to": TO,
+};
+const STARTS = {
+  thread: "before the face, and clear of the crest",
+  turn: "before the face, at the bar's diameter; or at the hole's, to bore",
+  taper: "before the face, at the bar's diameter. Give at most one of the three slopes",
+  ball: "before the face, at the bar's diameter",
+  face: "just outside the bar, at the Z where its metal begins",
+  part: "just outside the bar, at the Z of the cut",
+};
+
+/** Each field's keyword, its label, and what else its input has. A size has no keyword. */
+const fieldsOf = (kind) =>
+  CUT_WORDS[kind]
+    .map(({ word, ...more }) => [
+      word === "size" ? "" : word,
+      LABELS[`${kind} ${word}`] ?? LABELS[word],
+      { ...more, ...FILLED[`${kind} ${word}`] },
+    ])
+    .filter(([, label]) => label);
+const CYCLES = Object.fromEntries(Object.keys(CUT_WORDS).map((kind) => [kind, fieldsOf(kind)]));
 
 const idOf = (kind, word) => `${kind}-${word || "size"}`;
 const formOf = (kind) =>
-  `cut ${kind} ${CYCLES[kind].fields.map(([word]) => `{${idOf(kind, word)}}`).join(" ")}`;
+  `cut ${kind} ${CYCLES[kind].map(([word]) => `{${idOf(kind, word)}}`).join(" ")}`;
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
 let chosen = Object.hasOwn(CYCLES, recall("cycle")) ? recall("cycle") : "thread";
@@ -77,7 +80,7 @@ function field(kind, [word, name, { required = false, isSwitch, ...data } = {}])
 }
 
 export function sayWhereToStart() {
-  say(`Begin with the tool ${CYCLES[chosen].start}. Then press Plan.`);
+  say(`Begin with the tool ${STARTS[chosen] ?? "where the metal begins"}. Then press Plan.`);
 }
 
 /** GO and Again act on the board's plan, so they wait until the form says just that. */
@@ -95,7 +98,7 @@ function fillFormFrom(order) {
   }
   byId("cycle-kinds").querySelector(`#kind-${kind}`).checked = true;
   chosen = kind;
-  for (const [word] of CYCLES[kind].fields) {
+  for (const [word] of CYCLES[kind]) {
     const input = byId(idOf(kind, word));
     if (input.type === "checkbox") input.checked = word in given;
     else setField(input, given[word]?.join(" ") ?? "");
@@ -134,7 +137,7 @@ function show() {
   byId("again").disabled = state === "cycle" || !(passes_made > 0) || !isPlanCurrent();
 }
 
-for (const [kind, { fields }] of Object.entries(CYCLES)) {
+for (const [kind, fields] of Object.entries(CYCLES)) {
   const key = choice("cycle", capital(kind), () => {
     remember("cycle", (chosen = kind));
     sayWhereToStart();

@@ -13,6 +13,7 @@ from tests.lathe import Lathe
 from tests.word_check import check_function, checked_tick
 
 _POWER_ON, _WATCHDOG = 1, 3
+_IMPORTED_LATE = ("passo.drivers.esp32_wiring", "passo.drivers.esp32_loopback")
 _STEPS_INLINE = ("play", "_note_steps", "_draw_steps", "_draw_pulse", "end_slot")
 
 
@@ -112,15 +113,17 @@ def _load_driver(chip, board):
         mock.patch.dict(vars(passo.drivers)),
     ):
         driver = importlib.import_module("passo.drivers.esp32")
-        loopback = importlib.import_module("passo.drivers.esp32_loopback")
+        late = {name: importlib.import_module(name) for name in _IMPORTED_LATE}
         steps = sys.modules["passo.drivers.esp32_steps"]
         ticker = sys.modules["passo.drivers.esp32_ticker"]
         for name in ("esp32_serial", "stock"):
             sys.modules[f"passo.drivers.{name}"].sys = chip.uart
-    driver.Esp32Hardware.open_loopback = lambda hardware: loopback.Esp32Loopback(hardware)
+    for name in ("start", "open_handwheel", "open_loopback"):
+        method = getattr(driver.Esp32Hardware, name)
+        setattr(driver.Esp32Hardware, name, mock.patch.dict(sys.modules, late)(method))
     for function in [*map(vars(steps).get, _STEPS_INLINE), ticker._take, ticker._counts_in]:
         check_function(function)
-    for method in [*vars(driver.StepStream).values(), *vars(driver.Ticker).values()]:
+    for method in [*vars(driver.StepStream).values(), *vars(ticker.Ticker).values()]:
         if getattr(method, "is_viper", False):
             check_function(method)
     return driver, ticker

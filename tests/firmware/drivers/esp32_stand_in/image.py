@@ -48,13 +48,13 @@ class BuiltEsp32Lathe(Esp32Lathe):
         chip.uart.modules = stock_modules(chip, self.board) | {"sys": chip.uart}
         self._image = Image(chip.uart.modules)
         hardware = self._image.load("passo.drivers.esp32").open_hardware(self.board)
-        send_chunk = hardware.steps.send_chunk
+        send_chunk = hardware.look_ahead.send_chunk
 
         def send_chunk_after_its_ticks():  # the tick itself has been joined into its caller
             chip.work(_CHUNK_SLOTS * chip.costs.tick_us)
             send_chunk()
 
-        hardware.steps.send_chunk = send_chunk_after_its_ticks
+        hardware.look_ahead.send_chunk = send_chunk_after_its_ticks
         return wire_up(hardware, chip, self.flash)
 
     def _open_front_ends(self):

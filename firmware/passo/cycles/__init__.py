@@ -1,0 +1,1 @@
+"""Canned cycles: their geometry, their plans and their runs. They need a cross-slide."""
