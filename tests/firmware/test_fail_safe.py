@@ -77,6 +77,7 @@ def assert_safe(lathe):
     assert machine.stepper.lost_steps == machine.slide.stepper.lost_steps == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("job", JOBS)
 def test_a_fault_at_any_point_of_a_job_ends_safely_and_is_told(job):
     generator = random.Random(job)
@@ -125,6 +126,7 @@ def save_with_a_fault(step_name, after_lines):
     return lathe, lathe.send("set screw.lead 8tpi", "set x.screw.lead 2", "save"), lines_run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("step_name", "is_taken"), [("_specify", False), ("fit", True)])
 def test_a_fault_at_any_point_of_a_save_takes_all_of_the_settings_or_none(step_name, is_taken):
     (all_lines,) = save_with_a_fault(step_name, 10**9)[2]
@@ -139,6 +141,7 @@ def test_a_fault_at_any_point_of_a_save_takes_all_of_the_settings_or_none(step_n
         assert store.load(lathe.flash).given("screw.lead") == ("8tpi" if is_taken else "16tpi")
 
 
+@pytest.mark.slow
 def test_ctrl_c_in_a_cycle_takes_the_tool_out_of_the_thread_and_ends():
     lathe = fitted_lathe()
     clear_mm = lathe.machine.slide_mm

@@ -89,6 +89,7 @@ def test_an_esp32_keeps_an_inverted_step_at_rest_through_a_self_test():
     assert lathe.chip.pads[25].level == 1
 
 
+@pytest.mark.slow
 @BOARDS
 @pytest.mark.parametrize("backlash_mm", [0, 0.1])
 def test_a_feed_rod_that_runs_the_other_way(new_lathe, backlash_mm):

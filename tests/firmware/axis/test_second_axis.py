@@ -9,6 +9,7 @@ from tests.lathe import Lathe
 from tests.machines.shop import SWITCHES, Shop
 
 
+@pytest.mark.slow
 def test_it_moves_by_half_of_a_diameter_and_takes_up_its_slack():
     shop = Shop(10)
     for line, place in [

@@ -112,6 +112,7 @@ def undisturbed(scene):
     return outcome(begin(scene))
 
 
+@pytest.mark.slow
 @grammar.fewer
 @given(st.sampled_from(sorted(SCENES)), grammar.lines)
 def test_a_refused_line_changes_nothing(scene, line):

@@ -62,6 +62,7 @@ numbers = st.text("0123456789.-/e", max_size=5)
 junk = st.binary(max_size=8).map(lambda b: b.translate(None, b"\r\n\x03\x18!").decode("latin-1"))
 
 
+@pytest.mark.slow
 @given(st.lists(st.lists(words | numbers | junk, max_size=4).map(" ".join), max_size=20))
 def test_any_line_gets_exactly_one_final_reply(lines):
     lathe = Lathe()

@@ -28,6 +28,7 @@ def texts_in(path):
             yield from [node.value] * (node not in docstrings)
 
 
+@pytest.mark.slow
 def test_no_sentence_is_written_with_either():
     texts = [(path.name, text) for path in SOURCES for text in texts_in(path)]
     assert len(texts) > 1000

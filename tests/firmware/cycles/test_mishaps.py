@@ -65,6 +65,7 @@ def test_stop_in_a_bore_takes_the_tool_toward_the_middle():
     shop.assert_unharmed()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "line", "code", "words"),
     [
@@ -102,6 +103,7 @@ def test_what_cannot_be_cut_is_refused_before_anything_moves(first, line, code, 
     assert shop.tool == before
 
 
+@pytest.mark.slow
 def test_there_is_no_way_back_through_the_bar_to_a_start_in_a_groove():
     shop = Shop(20)
     shop.work("move z 1 x 21; move -8; sim spindle 900; cut part 16 feed 0.2; go; wait")
@@ -136,6 +138,7 @@ def test_a_heavy_feed_leaves_nothing_for_the_rapid_to_meet():
     shop.assert_unharmed()
 
 
+@pytest.mark.slow
 def test_nor_does_one_that_begins_in_the_middle_of_the_bar():
     shop = Shop(10)
     shop.work("move x 10.6; move -1; sim spindle 500; cut turn 9 to -3 feed 0.5 depth 0.6")

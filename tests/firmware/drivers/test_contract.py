@@ -192,6 +192,7 @@ def test_wait_ends_only_when_the_last_step_is_made(new_lathe):
         assert lathe.machine.carriage_mm == pytest.approx(mm, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_passes_at_different_speeds_share_a_groove(new_lathe):
     lathe = new_lathe()
     lathe.do("stops 0 -4", "thread 1.5")

@@ -95,6 +95,7 @@ steps = st.tuples(
 )
 
 
+@pytest.mark.slow
 @grammar.fewer
 @given(st.lists(steps, min_size=3, max_size=8), st.sampled_from([0, 0.05]))
 def test_a_program_ends_where_the_model_says(program, backlash_mm):

@@ -25,6 +25,7 @@ def width_um(marks, pitch_mm=-1.25):
     return 1000 * (max(errors_mm) - min(errors_mm))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backlash_mm", [0, 0.15])
 def test_passes_at_different_speeds_cut_one_groove(backlash_mm):
     lathe = Lathe(axis__backlash=backlash_mm)
@@ -35,6 +36,7 @@ def test_passes_at_different_speeds_cut_one_groove(backlash_mm):
     lathe.assert_within_limits()
 
 
+@pytest.mark.slow
 def test_the_groove_outlasts_another_start_point_another_pitch_and_a_reset(lathe):
     marks = cut(lathe, 300)
     assert width_um(cut(lathe, 400, "G20 G33 Z-0.393700787 K0.05"), -1.27) < 2
@@ -122,6 +124,7 @@ def test_a_faulty_line_does_not_spoil_the_pass_before_it(lathe):
     assert lathe.machine.carriage_mm == approx(-5, abs=STEP_MM)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interruption", [b"!", b"!~", b"!!", b"stop\n", b"off\n", b"\x18"])
 def test_a_cut_that_is_broken_off_is_not_resumed_and_its_groove_is_kept(lathe, interruption):
     marks = cut(lathe, 300)

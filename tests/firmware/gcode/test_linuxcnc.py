@@ -137,6 +137,7 @@ def test_the_tool_comes_to_every_end_in_turn_and_goes_nowhere_else(runs, name):
     run.shop.assert_within_limits()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_the_feeds_and_leads_are_linuxcncs(runs, name):
     run = runs(name)

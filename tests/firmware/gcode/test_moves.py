@@ -66,6 +66,7 @@ def test_5000_short_lines_run_without_a_halt():
     shop.assert_unharmed()
 
 
+@pytest.mark.slow
 def test_small_distances_add_up_exactly():
     shop = ProgramShop()
     shop.run_program("G91 G20 G7 F30; " + "; ".join(["Z0.0001 X0.0002; G4 P0"] * 100))
@@ -171,6 +172,7 @@ def test_a_refused_line_names_its_cause_and_ends_the_program(line, words):
     assert shop.place() == pytest.approx((3, 5), abs=0.001)
 
 
+@pytest.mark.slow
 def test_a_hold_brakes_along_the_path_and_an_override_changes_the_feed():
     shop = ProgramShop()
     shop.type(b"G1 Z11 X11 F300\n", 0.5)

@@ -68,6 +68,7 @@ def test_the_groove_goes_with_the_start_at_any_speed(groove, shift_mm):
     assert apart_mm(first[3], second[3], 2) == pytest.approx(shift_mm, abs=0.003)
 
 
+@pytest.mark.slow
 def test_g32_takes_its_start_angle_and_is_modal():
     shop = ProgramShop()
     program = "G7 G0 X9.6 Z3; G32 Z-4 F2; W-4; G0 X12; Z3; X9.6; G32 Z-8 Q90000; G0 X12"
@@ -86,6 +87,7 @@ def test_a_tapers_lead_is_along_the_path_for_g33_and_along_z_for_g32(line, lead_
     assert distance_to_path(z_mm, x_mm, [(3, 3), (-9, 8)]).max() < 0.002
 
 
+@pytest.mark.slow
 def test_one_g33_runs_into_the_next_on_its_helix():
     shop = ProgramShop(rpm=200)
     shop.run_program("G0 X4.5 Z3")
@@ -95,6 +97,7 @@ def test_one_g33_runs_into_the_next_on_its_helix():
     assert shop.place() == pytest.approx((-7, 5.5), abs=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "program",
     [

@@ -56,6 +56,7 @@ def test_it_lands_on_the_stop_and_waits_while_the_spindle_turns_on(lathe, rpm):
     lathe.assert_within_limits()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backlash_mm", [0, 0.15])
 def test_reversing_the_spindle_backs_out_along_the_same_helix(backlash_mm):
     lathe = Lathe(axis__backlash=backlash_mm)

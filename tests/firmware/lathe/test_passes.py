@@ -135,6 +135,7 @@ def test_a_key_that_needs_the_other_drive_waits_for_a_second_press():
     assert lathe.rests_at("sim lever nuts; > >") == approx(-0.9, abs=0.001)
 
 
+@pytest.mark.slow
 def test_a_question_lapses():
     lathe = ScriptedLathe(**FEED_ROD)
     assert lathe.rests_at("sim spindle 600 0.1; PASS; sim wait 10; PASS") == 0
@@ -186,6 +187,7 @@ def test_a_carriage_that_is_a_little_ahead_does_not_cross_the_slack():
         lathe.do("return", "wait")
 
 
+@pytest.mark.slow
 @FRONT_ENDS
 @pytest.mark.parametrize("cut", ["G33 Z{} K1.25", "G95 G1 Z{} F0.5"])
 @pytest.mark.parametrize("end_mm", [-3, 3])
@@ -210,5 +212,6 @@ def test_a_pass_with_the_spindle_reversed_says_so(lathe):
     assert "turning backward" in lathe.work("thread 1; off; sim spindle -100 0.1; pass")
 
 
+@pytest.mark.slow
 def test_the_simulator_waits_for_a_long_cut(lathe):
     assert lathe.rests_at("sim spindle 600 0.1; stops -11 0; feed 0.2; wait") == -11

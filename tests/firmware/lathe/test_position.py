@@ -83,6 +83,7 @@ def test_the_travel_is_not_leant_on_once_it_may_have_shifted(cut):
     lathe.work(f"stops -1 1; {cut}")
 
 
+@pytest.mark.slow
 def test_homing_brings_back_the_stops_that_were_set_while_homed():
     lathe = ScriptedLathe(**SHORT)
     lathe.work("home; wait; move 0; wait; stops -3 0; release; sim wind -2; home; wait")
@@ -118,6 +119,7 @@ def test_homing_says_how_far_off_it_was_and_trusts_nothing_from_before(way):
     assert lathe.status()["homed"] == "1"
 
 
+@pytest.mark.slow
 def test_homing_that_agrees_loses_nothing():
     lathe = ScriptedLathe(**SHORT)
     lathe.work("home; wait; move 0; wait")
@@ -125,6 +127,7 @@ def test_homing_that_agrees_loses_nothing():
     assert groove_width_mm(lathe, again) < 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change", ["spindle.max_lag 0.2", "axis.max_accel 100", "pins.index 9", "load.force 250"]
 )

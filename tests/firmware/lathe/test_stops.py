@@ -49,6 +49,7 @@ def test_a_pickup_forgets_where_the_old_work_began(lathe, pickup, go_back):
     assert lathe.rests_at() == 0
 
 
+@pytest.mark.slow
 @CUTS
 @pytest.mark.parametrize("go_back", ["RETURN", "return"])
 def test_a_return_does_not_pass_a_stop(lathe, cut, way, go_back):

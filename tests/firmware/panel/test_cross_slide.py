@@ -98,6 +98,7 @@ def test_set_set_goes_round_the_views_and_the_keys_move_the_axis_shown(lathe):
     assert lathe.place() == approx((z_mm - 1, x_mm + 1), abs=STEP_MM)
 
 
+@pytest.mark.slow
 def test_x_halts_at_its_own_stops_and_the_tools_move_them(lathe):
     lathe.press("set set set set")
     lathe.jog("left left")
@@ -222,6 +223,7 @@ def test_boring(lathe):
     lathe.assert_unharmed()
 
 
+@pytest.mark.slow
 def test_refusals_move_nothing(lathe):
     lathe.press("set less set less set set more set set")
     assert lathe.press("pass") == "SEt StoP"

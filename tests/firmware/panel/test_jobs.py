@@ -37,6 +37,7 @@ def set_shoulder(lathe, key, back):
     assert lathe.until_still() == approx(0, abs=STEP_MM)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [0, 0.005])
 def test_three_passes_at_three_speeds_cut_one_groove(noise):
     lathe = PanelLathe()
@@ -56,6 +57,7 @@ def test_three_passes_at_three_speeds_cut_one_groove(noise):
     lathe.assert_within_limits()
 
 
+@pytest.mark.slow
 def test_a_left_hand_inch_thread():
     lathe = PanelLathe()
     set_shoulder(lathe, "right", "left")
@@ -66,6 +68,7 @@ def test_a_left_hand_inch_thread():
     assert (lathe.words(), lathe.press("pass")) == ("t16 300", "At End")
 
 
+@pytest.mark.slow
 def test_a_feed_to_a_shoulder_and_back():
     lathe = PanelLathe()
     set_shoulder(lathe, "left", "right")
@@ -78,6 +81,7 @@ def test_a_feed_to_a_shoulder_and_back():
     assert lathe.until_still() == approx(1, abs=STEP_MM)
 
 
+@pytest.mark.slow
 def test_after_a_power_cut_the_pitch_is_back_and_the_groove_can_be_picked_up():
     lathe = PanelLathe()
     lathe.choose_thread()

@@ -84,6 +84,7 @@ def test_a_spun_handwheel_builds_no_backlog(lathe):
     lathe.assert_within_limits()
 
 
+@pytest.mark.slow
 def test_it_warns_near_the_top_speed_then_refuses_and_alarms_in_words(lathe):
     lathe.choose_thread()
     lathe.spindle(900)

@@ -28,6 +28,7 @@ def test_without_pins_it_is_never_imported():
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
+@pytest.mark.slow
 def test_the_choice_is_written_once_at_standstill_and_comes_back(writes):
     lathe = PanelLathe()
     lathe.spindle(300)

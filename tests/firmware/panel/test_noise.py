@@ -9,6 +9,7 @@ from tests.firmware.panel.operator import PanelLathe
 from tests.lathe import groove_errors_mm
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [0.003, 0.03, 0.3])
 def test_noise_in_mid_cut_changes_nothing_and_the_display_recovers(noise):
     lathe = PanelLathe()

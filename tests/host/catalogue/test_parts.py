@@ -160,12 +160,14 @@ def test_screws_lists_and_searches():
     assert missed.returncode == 1 and "SFU1605" in missed.stderr
 
 
+@pytest.mark.slow
 def test_select_makes_the_catalogues_own_choice_for_the_press():
     best = json.loads(passo("select", "press", "--json").stdout)["parts"][0]
     assert best["screw"] == "RPTS Tr 36x6" and "EFM Tr 36x6" in best["alike"]
     assert "EFM Tr 36x6" in passo("select", "press", "--speed", "3 m/min").stdout
 
 
+@pytest.mark.slow
 def test_whatever_select_offers_passes_check(file_of):
     machine = ("screw.span = 900", 'screw.ends = "fixed-supported"', "load.force = 2500")
     machine += ("load.life = 20000",)

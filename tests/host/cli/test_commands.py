@@ -23,6 +23,7 @@ def test_send_goes_on_after_a_refusal_and_ends_with_status_1():
     assert re.findall(r"^(ok|error:\d+)$", result.stdout, re.M) == ["error:2", "ok"]
 
 
+@pytest.mark.slow
 def test_build_replaces_an_earlier_build_but_nothing_else(tmp_path):
     assert passo("build", "--axis", "press", "-o", tmp_path).returncode == 0
     (tmp_path / "passo/old.mpy").touch()

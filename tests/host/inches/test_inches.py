@@ -159,6 +159,7 @@ def test_a_stop_does_not_wait_for_the_question_about_units(lathe):
     assert lines == [b"!", b"stop", b"get units", b"status", b"status"]
 
 
+@pytest.mark.slow
 def test_send_in_inches_sends_nothing_if_a_line_is_unclear_and_logs_in_mm(tmp_path):
     result = passo("send", *ON_SIM, "--units", "inch", "move 1", "thread 1.5")
     assert (result.returncode, result.stdout) == (2, "") and "1.5mm" in result.stderr

@@ -140,6 +140,7 @@ def test_an_inch_servo_lathe_is_described_and_cuts_a_thread(tmp_path):
     assert measured_pitch_mm(path, "13tpi", 300) == approx(25.4 / 13, abs=2e-3)
 
 
+@pytest.mark.slow
 @needs_pty
 def test_a_machine_that_cannot_run_says_why_and_an_answer_can_be_changed(tmp_path):
     with at_a_terminal(tmp_path, "init") as screen:
@@ -210,6 +211,7 @@ def test_a_change_to_a_board_with_one_axis_drops_the_cross_slide(tmp_path):
     assert load_axis(tmp_path / "axis.toml").slide is None
 
 
+@pytest.mark.slow
 @needs_pty
 def test_swapped_pulleys_are_warned_of_while_they_can_still_be_changed(tmp_path):
     with at_a_terminal(tmp_path, "init") as screen:
@@ -253,6 +255,7 @@ def test_what_would_waste_the_answers_is_refused_before_the_first(tmp_path, opti
     assert (tmp_path / "axis.toml").read_text() == "mine"
 
 
+@pytest.mark.slow
 @needs_pty
 def test_a_preset_is_written_without_a_question(tmp_path):
     with at_a_terminal(tmp_path, "init", "press") as screen:

@@ -128,6 +128,7 @@ TWINS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("machine", "written", "name"), TWINS)
 def test_the_attached_board_decides_and_the_file_still_serves(
     attach, tmp_path, machine, written, name
@@ -143,6 +144,7 @@ def test_the_attached_board_decides_and_the_file_still_serves(
     assert "This is a" not in flash()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("machine", "written", "name"), TWINS)
 def test_a_board_that_was_taken_for_its_twin_keeps_its_settings(
     attach, tmp_path, machine, written, name
@@ -164,12 +166,14 @@ def test_twins_differ_in_nothing_that_the_settings_lean_on():
             assert twin.facts["twin"] == board.name
 
 
+@pytest.mark.slow
 def test_a_board_still_refuses_another_chips_settings(attach, tmp_path):
     board = attach(PICO_W)
     flash("--axis", axis_file(tmp_path, "pico"))
     assert "This board is the pico-w" in " ".join(board.lathe.send("set board pico2-w", "apply"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("machine", "name", "way_out"),
     [
@@ -192,6 +196,7 @@ def test_only_a_board_with_psram_in_use_is_refused_and_it_goes_back_to_what_it_r
     assert board.facts()["name"] == name
 
 
+@pytest.mark.slow
 def test_an_s3_on_its_usual_pins_is_warned_whether_they_are_in_a_file_or_stored(attach, tmp_path):
     attach(S3)
     for arguments in (("--axis", axis_file(tmp_path, "esp32-s3")), ()):

@@ -16,6 +16,7 @@ def columns(path):
     return {name: [float(row[name]) for row in rows if row[name]] for name in rows[0]}
 
 
+@pytest.mark.slow
 def test_a_log_follows_a_move_through_a_wait_and_to_its_end(tmp_path):
     lines = ("move -3 600", "wait", "move 2 300", "get $a$")
     result = passo("send", *ON_SIM, "--log", tmp_path / "run.csv", *lines)

@@ -56,6 +56,7 @@ def until(condition):
         time.sleep(0.02)
 
 
+@pytest.mark.slow
 def test_a_two_pass_file_cuts_one_groove_at_two_speeds(lathe):
     lathe.do("sim ripple 3", "sim turn 0.37", "G20 G91")
     lathe.machine.marks, pauses = [], []

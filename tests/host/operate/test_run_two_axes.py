@@ -192,6 +192,7 @@ def test_the_files_own_bar_is_cut_true_and_not_gouged(lathe, program, start):
     assert 2 * work.outside_mm[0, [0, -100]] == approx([10, 9], abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_plot_shows_metal_or_is_refused_before_the_run(program, tmp_path):
     path, plot = program("M3 S900|G0 X4 Z1|M0|G1 Z-2 F150|X6"), tmp_path / "part.png"
     for wrong in (ON_SIM, ("--port", "loop://")):

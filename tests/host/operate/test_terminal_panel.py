@@ -30,6 +30,7 @@ def test_keystrokes_work_the_simulated_lathe():
     assert machine.carriage_mm == pytest.approx(-0.1, abs=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("more", "way_out"), [([], "sim key"), (["--port", "loop://"], "--port")])
 def test_it_needs_a_terminal_and_the_simulator(more, way_out):
     result = passo("console", "--panel", *more)

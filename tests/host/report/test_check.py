@@ -220,6 +220,7 @@ def test_the_manuals_examples_are_true(tmp_path):
     assert report["ok"] and [field for field in report if f"`{field}`" not in page] == []
 
 
+@pytest.mark.slow
 def test_a_switch_on_gp15_is_warned_of_by_check_and_on_the_way_to_a_board(tmp_path):
     path = tmp_path / "axis.toml"
     path.write_text(PRESETS["mini-lathe"].read_text() + "[pins]\nestop = 15\n")

@@ -78,6 +78,7 @@ def collides(drivers, driven):
     )
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.sampled_from((*GEAR_SETS["mini-lathe"], 127)), min_size=2, max_size=7),
     st.fractions(Fraction(1, 10), 4, max_denominator=12),

@@ -69,6 +69,7 @@ def test_an_sfu_size_has_a_row_of_its_own():
     assert {"SFU1204", "SFU1605", "SFU1610", "SFU2005"} <= {row["screw"] for row in rows}
 
 
+@pytest.mark.slow
 def test_the_table_shows_the_marks_the_margins_and_every_name():
     text = passo("select", "long-ball-screw", "--limit", 0).stdout
     rows = select("long-ball-screw", None, limit=0)["parts"]
@@ -78,6 +79,7 @@ def test_the_table_shows_the_marks_the_margins_and_every_name():
     assert own.split()[3:9] == ["4499", "critical_speed", "+0%", "x5.09", "71.3", "20.3"]
 
 
+@pytest.mark.slow
 def test_no_screw_longer_than_is_made_goes_unmarked(file_of):
     rows = select(file_of(HOIST), None, limit=0)["parts"]
     assert rows and all("length" in row["marks"] for row in rows)
@@ -87,6 +89,7 @@ def test_no_screw_longer_than_is_made_goes_unmarked(file_of):
     assert [too_long[name] for name in names] == [True, False, True]
 
 
+@pytest.mark.slow
 def test_it_can_ask_for_self_locking(file_of):
     def rows(*flags):
         return json.loads(passo("select", file_of(LONG), "--limit=0", "--json", *flags).stdout)[
