@@ -58,6 +58,11 @@ class Offsets:
         self.places.pop(system, None)
         self.set_origin(system, origin)
 
+    def call_system_g54(self) -> None:
+        """The zero stays where it is."""
+        self.system = "G54"
+        self.places.pop("G54", None)
+
     def use_g92(self, shift: Point) -> None:
         self.zero, self.g92 = plus(self.zero, minus(shift, self.g92)), shift
 

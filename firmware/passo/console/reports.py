@@ -142,8 +142,9 @@ def offsets_(request: Request) -> Task:
 
 @command("events", stored("events on, or events off: Gives each event its fields, for scripts"))
 def events(request: Request) -> None:
-    is_on = not request.takes("off")
-    if is_on:
-        request.expect("on")
+    is_on = request.takes("on")
+    is_given = is_on or request.takes("off")
     request.end()
+    if not is_given:
+        raise request.misused("Something is missing")
     request.replies.tags_events = is_on

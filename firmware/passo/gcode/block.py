@@ -173,7 +173,7 @@ class Block:
             end = self.state.at
             self.strokes = self.outline = [self._fed(end) if motion == "G1" else Stroke(RAPID, end)]
         else:
-            raise Refused(errors.WORD_UNUSED, f"{motion} has ended the motion: give G0 or G1")
+            raise Refused(errors.WORD_UNUSED, motion + " has ended the motion: give G0, G1 or G33")
 
     def _fed(self, end: Point) -> Stroke:
         state = self.state

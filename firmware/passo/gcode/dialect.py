@@ -20,7 +20,7 @@ class Dialect:
     no_effect = " G7 G8 G40 G54 G61 G91.1 G97 M7 M8 M9 "
     take_axes = " G0 G1 G10 G33 G43.1 G92 "  # so no two of them may share a line
     first_modes = stored("motion=G0 plane=G17 units=G21 distance=G90 feed=G94 spindle=M5")
-    modes_report = stored("{motion} {0} {plane} {units} {distance} {feed} {spindle} M9 T{1}")
+    modes_report = stored("{motion} {0} {plane} {units} {distance} {feed} {spindle} M9 T0")
     locks_for_any_line = False  # that is refused in a program. Otherwise only for a motion
     jogs_unhomed_to_a_position = False  # as well as by a distance
 

@@ -119,13 +119,13 @@ class Grbl(Interpreter):
 
     def _tell_offsets(self) -> Task:
         offsets, replies, has_tools = self._gate.offsets, self._replies, "X" in self.dialect.axes
-        for system in ("G54", "G55", "G56", "G57", "G58", "G59"):
-            is_there = has_tools or system == offsets.system
-            replies.data(system, _xyz(offsets.origin(system) if is_there else ORIGIN))
-        for code in ("G28", "G30"):
-            replies.data(code, _xyz(offsets.places.get(code, ORIGIN)))
-        replies.data("G92", _xyz(offsets.g92))
-        for tool in sorted(offsets.tools):
+        for code in ["G54", "G55", "G56", "G57", "G58", "G59", "G28", "G30", "G92"]:
+            point = offsets.origin(code) if code[1] == "5" else offsets.places.get(code, ORIGIN)
+            point = offsets.g92 if code == "G92" else point
+            if not has_tools:  # what a cross-slide left is kept for its return
+                point = (point[0] if code in ("G54", "G92") else 0, 0)
+            replies.data(code, _xyz(point))
+        for tool in sorted(offsets.tools) if has_tools else ():
             yield from replies.room()
             replies.data("T", f"{tool}|{_xyz(offsets.tools[tool])}")
         offset = offsets.tool_offset

@@ -28,6 +28,8 @@ def fit_lathe(
     if not keeps_count:
         lathe.spindle = Spindle(spec.counts_per_turn)
     lathe.spec, lathe.coordinator, lathe.measuring = spec, None, {}
+    if len(axes) > len(spec.axes):
+        gate.offsets.call_system_g54()  # one axis has no other
     del axes[len(spec.axes) :]
     rescaled = [axis for axis, its in zip(axes, spec.axes) if not _refit(axis, its, hardware)]
     axes.extend([_new_axis(its, hardware, gate.offsets) for its in spec.axes[len(axes) :]])

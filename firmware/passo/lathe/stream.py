@@ -104,7 +104,7 @@ class Stream(jobs.Job):
 
     def break_off(self) -> None:
         if self._coordinator.retract():
-            self._gate.alarms.tell(f"The {self.noun} is cut short, and the tool leaves the work")
+            self._gate.alarms.tell(f"The {self.noun} has ended early, and the tool leaves the work")
 
     # What a cycle does in its own way.
 

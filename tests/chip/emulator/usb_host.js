@@ -3,6 +3,9 @@ const { USBCDC } = require('rp2040js');
 
 const FRAME_NS = 1e6;
 const SUSPEND_FRAMES = 3; // USB 2.0, 7.1.7.6: a device suspends after this long without one
+// TinyUSB takes no more input, until a bus reset, if the bus is suspended before it has seen to a
+// packet (_prep_out_transaction in cdc_device.c). A computer stops its programs well before that.
+const DROWSY_FRAMES = 150;
 const PACKET_NS = 125e3; // to notice a packet of 64 bytes and take it, at 12 Mbit/s
 // The controller's registers and their bits.
 const SOF_RD = 0x48, SIE_STATUS = 0x50;
@@ -20,7 +23,7 @@ class UsbHost {
 
   connect(chip) {
     const usb = (this.usb = chip.usbCtrl), { readUint32, writeUint32, DPRAMUpdated } = usb;
-    this.frame = this.silentFrames = 0;
+    this.frame = this.silentFrames = this.framesSinceSending = 0;
     this.openPort();
     this.takeAlarm = chip.clock.createAlarm(() => {
       if (!this.packet || !this.reading || !this.isThere) return;
@@ -79,7 +82,8 @@ class UsbHost {
   }
 
   beginFrame() {
-    if (this.state === 'drowsy' && this.isOpen && !this.unsent.length && this.cdc.txFIFO.empty) this.state = 'asleep';
+    this.framesSinceSending = this.unsent.length || !this.cdc.txFIFO.empty ? 0 : this.framesSinceSending + 1;
+    if (this.state === 'drowsy' && this.isOpen && this.framesSinceSending > DROWSY_FRAMES) this.state = 'asleep';
     if (!this.isThere) {
       if (++this.silentFrames === SUSPEND_FRAMES) this.signal(SUSPENDED);
       return;

@@ -137,6 +137,7 @@ def test_events_come_with_their_figures_only_while_they_are_asked_for(lathe):
     lathe.type(b"\x18")
     assert events_in_a_pass() == []
     lathe.refused("events", errors.BAD_USAGE)
+    assert "maybe" in lathe.refused("events maybe", errors.BAD_USAGE)
 
 
 def test_the_offsets_are_the_same_whichever_front_end_set_them():

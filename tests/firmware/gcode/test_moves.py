@@ -213,3 +213,17 @@ def test_check_mode_follows_the_program_and_moves_nothing():
     assert [reply for reply in replies if "error" in reply] == ["error:15"]
     shop.work("G0 Z3; wait")
     assert numpy.ptp(numpy.array(shop.samples)[:, 2:], axis=0).max() == 0
+
+
+def test_a_lathe_that_gives_up_its_cross_slide_keeps_its_zero_as_g54():
+    shop = ProgramShop(rpm=0)
+    shop.work("G55; G10 L20 P2 Z7")
+    here_mm = shop.machine.carriage_mm
+    shop.work("; ".join(f"unset {key}" for key in shop.axis.settings.texts if key[:2] == "x."))
+    shop.work("apply")
+    assert " G54 " in shop.work("$G")[0]
+    offsets = shop.work("$#")
+    assert f"[G54:0.000,0.000,{here_mm - 7:.3f}]" in offsets
+    assert "[G55:0.000,0.000,0.000]" in offsets
+    shop.work("G54 G0 Z2; G4 P0")
+    assert shop.machine.carriage_mm == pytest.approx(here_mm - 5, abs=0.002)
