@@ -38,6 +38,16 @@ class OnTheBar(Operator):
         self.take_over(shop, axes, CLOSE_MM, BRAKING_S)
         shop.machine.watchers.append(self._watch_groove)
 
+    def teardown(self):
+        """Few runs of chance reach full depth twice, which is where a groove is judged."""
+        if self.has_bar and self.lathe.bar.tool.lead_mm:
+            self.stop("stop")
+            self.play("clear; sim spindle 500 1")
+            for line in (CYCLES[0], "go", "wait", "again", "wait"):
+                self.order(line, CHOSEN)
+            self.it_has_kept_to_its_orders()
+            self.the_bar_is_unharmed()
+
     def is_clear(self):
         return self.is_idle() and self.lathe.tool[1] > 10.1
 
