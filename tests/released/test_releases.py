@@ -36,10 +36,12 @@ def parts(reply):
     return reply.partition(":")[0] if values else reply, values
 
 
-def is_as_it_was(key, value, old):
-    """A plan's rpm is a reading of the spindle, rounded to a whole number."""
+def is_as_it_was(key, value, old, true_rpm):
+    """A plan's rpm is a reading of the spindle, which is within 1 of the truth, then as now."""
+    if key == "rpm" and float(old) == approx(true_rpm, abs=1):
+        return float(value) == approx(true_rpm, abs=1)
     try:
-        return float(value) == approx(float(old), abs=1 if key == "rpm" else 0.002)
+        return float(value) == approx(float(old), abs=0.002)
     except ValueError:
         return value == old
 
@@ -60,12 +62,10 @@ def test_a_script_gets_every_reply_and_field_that_it_got(transcript):
             line
         )
         for reply, old_reply in zip(replies, old_replies, strict=True):
-            values = parts(reply)[1]
+            values, rpm = parts(reply)[1], abs(lathe.machine.spindle.rpm)
             for key, old in parts(old_reply)[1].items():
-                assert key in values and (key in timed or is_as_it_was(key, values[key], old)), (
-                    line,
-                    key,
-                )
+                assert key in values, (line, key)
+                assert key in timed or is_as_it_was(key, values[key], old, rpm), (line, key)
 
 
 def started_on(folder):
